@@ -1,0 +1,1 @@
+"""From scenario files and publishers' tables to the model."""

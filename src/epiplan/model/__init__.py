@@ -1,0 +1,1 @@
+"""Frozen data and their mathematics. No files and no plots."""

@@ -1,0 +1,206 @@
+"""A disease is data: its infected stages, and how strongly it spreads."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from epiplan.errors import InputError, listing, suggestion
+from epiplan.model.arrays import Floats, require_distinct, require_number
+
+STRENGTHS = ("r0", "r_now", "beta", "growth_rate")
+# The other columns of the tables that have a column for each stage.
+_RESERVED = ("id", "day", "susceptible", "removed", "new_infections")
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One infected stage.
+
+    People stay for `days` on average. `next` gives the shares that move on to later stages;
+    the rest recover. `entry` is the share of new infections that start here. If no stage has
+    one, they all start in the first.
+    """
+
+    name: str
+    days: float
+    infectiousness: float = 1.0
+    next: Mapping[str, float] = field(default_factory=dict)
+    entry: float = 0.0
+
+    def __post_init__(self) -> None:
+        require_number(self.days, f"days of stage '{self.name}'", above=True)
+        require_number(self.infectiousness, f"infectiousness of stage '{self.name}'")
+        require_number(self.entry, f"entry of stage '{self.name}'", high=1.0)
+        for name, share in self.next.items():
+            require_number(share, f"next.{name} of stage '{self.name}'", high=1.0)
+        if sum(self.next.values()) > 1 + 1e-9:
+            raise InputError(f"The shares in next of stage '{self.name}' must sum to at most 1.")
+        if not self.name or self.name in _RESERVED:
+            raise InputError(f"A stage cannot be called '{self.name}'. Choose another name.")
+        object.__setattr__(self, "next", dict(self.next))
+
+
+@dataclass(frozen=True)
+class Disease:
+    """Stages, and exactly one measure of strength.
+
+    - `r0`: the people whom an average resident infects, with all open and all susceptible.
+    - `r_now`: the same average today, immunity included.
+    - `beta`: infections a day by someone of infectiousness 1 who is always out.
+    - `growth_rate`: today's daily growth of infections with everything open.
+
+    `home_share` is the share of transmission that no closure reaches, and `immunity` says
+    whether recovery protects.
+    """
+
+    stages: Sequence[Stage]
+    r0: float | None = None
+    r_now: float | None = None
+    beta: float | None = None
+    growth_rate: float | None = None
+    home_share: float = 0.0
+    immunity: bool = True
+    name: str = "custom"
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "stages", tuple(self.stages))
+        self._check_stages()
+        given = [key for key in STRENGTHS if getattr(self, key) is not None]
+        if len(given) != 1:
+            found = f"has {' and '.join(given)}" if given else "has no strength"
+            raise InputError(f"The disease {found}. Give exactly one of {', '.join(STRENGTHS)}.")
+        low = -self.slowest_rate if given == ["growth_rate"] else 0.0
+        require_number(getattr(self, given[0]), f"disease.{given[0]}", low, above=True)
+        require_number(self.home_share, "disease.home_share", high=1.0)
+
+    def _check_stages(self) -> None:
+        names = self.stage_names
+        if not names:
+            raise InputError("The disease has no stages. Give at least one, or use a preset.")
+        require_distinct(names, "disease.stages")
+        for k, stage in enumerate(self.stages):
+            if wrong := [name for name in stage.next if name not in names[k + 1 :]]:
+                raise InputError(
+                    f"Stage '{stage.name}' leads to '{wrong[0]}', which is not among the stages "
+                    f"listed after it.{suggestion(wrong[0], names[k + 1 :])}"
+                )
+        if not math.isclose(self.entry.sum(), 1.0, abs_tol=1e-9):
+            raise InputError(f"The stages' entry shares sum to {self.entry.sum():g}. Make it 1.")
+        if self.infectious_days == 0:
+            raise InputError("Nobody reaches an infectious stage. Give one an infectiousness.")
+
+    @classmethod
+    def preset(
+        cls,
+        name: str,
+        *,
+        r0: float | None = None,
+        r_now: float | None = None,
+        beta: float | None = None,
+        growth_rate: float | None = None,
+        home_share: float = 0.0,
+        days: Mapping[str, float] | None = None,
+        infectiousness: Mapping[str, float] | None = None,
+    ) -> "Disease":
+        """A named disease. `days` and `infectiousness` replace its figures, by stage."""
+        if name not in PRESETS:
+            raise InputError(
+                f"There is no preset '{name}'.{suggestion(name, PRESETS)} "
+                f"Choose from {', '.join(PRESETS)}."
+            )
+        stages = _adjusted(PRESETS[name], days or {}, infectiousness or {})
+        if name == "covid-2020" and (r0, r_now, beta, growth_rate) == (None,) * 4:
+            r0 = 2.38  # Li et al. (2020), the source of this preset's rates
+        return cls(stages, r0, r_now, beta, growth_rate, home_share, name != "sis", name)
+
+    @property
+    def stage_names(self) -> tuple[str, ...]:
+        return tuple(stage.name for stage in self.stages)
+
+    @property
+    def entry(self) -> Floats:
+        """e: the share of new infections that starts in each stage."""
+        shares = np.array([stage.entry for stage in self.stages], dtype=np.float64)
+        return shares if shares.any() else np.eye(len(shares))[0]
+
+    @property
+    def infectiousness(self) -> Floats:
+        """b: how infectious each stage is."""
+        return np.array([stage.infectiousness for stage in self.stages], dtype=np.float64)
+
+    @property
+    def progression(self) -> Floats:
+        """V: without new infections, the stages y follow y' = −V y."""
+        rates = np.diag([1 / stage.days for stage in self.stages])
+        for k, stage in enumerate(self.stages):
+            for name, share in stage.next.items():
+                rates[self.stage_names.index(name), k] = -share / stage.days
+        return rates
+
+    @property
+    def days_in_stage(self) -> Floats:
+        """V⁻¹e: the days that an average infection spends in each stage."""
+        return np.asarray(np.linalg.solve(self.progression, self.entry), dtype=np.float64)
+
+    @property
+    def infectious_days(self) -> float:
+        """bᵀV⁻¹e: the days of an average infection, weighted by infectiousness."""
+        return float(self.infectiousness @ self.days_in_stage)
+
+    @property
+    def slowest_rate(self) -> float:
+        """The slowest exit rate. Infections cannot decay faster, whatever closes."""
+        return 1 / max(stage.days for stage in self.stages)
+
+    def r_for_growth(self, rate: float) -> float:
+        """The R at which infections grow at `rate` a day: bᵀV⁻¹e / bᵀ(V + rate·I)⁻¹e."""
+        shifted = self.progression + rate * np.eye(len(self.stages))
+        discounted = self.infectiousness @ np.linalg.solve(shifted, self.entry)
+        return self.infectious_days / float(discounted)
+
+
+def _adjusted(
+    stages: tuple[Stage, ...], days: Mapping[str, float], infectiousness: Mapping[str, float]
+) -> tuple[Stage, ...]:
+    names = [stage.name for stage in stages]
+    for name in (*days, *infectiousness):
+        if name not in names:
+            raise InputError(f"This preset has no stage '{name}'. Its stages: {listing(names)}.")
+    return tuple(
+        replace(
+            stage,
+            days=days.get(stage.name, stage.days),
+            infectiousness=infectiousness.get(stage.name, stage.infectiousness),
+        )
+        for stage in stages
+    )
+
+
+def _two_stage(
+    onset: float, early_recovery: float, late_recovery: float, early_infectiousness: float
+) -> tuple[Stage, ...]:
+    """Ma, Liu and Olshevsky's model, from its daily rates ε, rᵃ, rˢ and its ratio α̂."""
+    leaving = onset + early_recovery
+    return (
+        Stage("asymptomatic", 1 / leaving, early_infectiousness, {"symptomatic": onset / leaving}),
+        Stage("symptomatic", 1 / late_recovery),
+    )
+
+
+PRESETS: Mapping[str, tuple[Stage, ...]] = {
+    "sis": (Stage("infectious", 5.0),),
+    "sir": (Stage("infectious", 5.0),),
+    "seir": (Stage("exposed", 1 / 0.32, 0.0, {"infectious": 1.0}), Stage("infectious", 5.0)),
+    # Birge, Candogan and Feng, Table 1.
+    "covid-2020": (
+        Stage("exposed", 1 / 0.27, 0.0, {"clinical": 0.14, "subclinical": 0.86}),
+        Stage("clinical", 1 / 0.29),
+        Stage("subclinical", 1 / 0.29, 0.55),
+    ),
+    # Ma, Liu and Olshevsky, Supplementary Table 2, named by how fast people recover.
+    "two-stage-fast": _two_stage(0.14, 0.29, 0.29, 0.55),
+    "two-stage-medium": _two_stage(0.32, 0.20, 0.20, 0.6754),
+    "two-stage-slow": _two_stage(0.125, 0.034, 0.017, 0.6754),
+}

@@ -1,0 +1,215 @@
+"""Levers: the things that a plan sets, and how each one reaches the areas.
+
+Areas, groups of areas, sectors and venues all come to the same form: place j runs at (S x + f)_j.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from epiplan.errors import InputError
+from epiplan.model.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    Sparse,
+    labels_of,
+    per_area,
+    positions,
+    ratio,
+)
+from epiplan.model.limits import Limits
+from epiplan.model.region import Region
+from epiplan.model.sectors import Sectors
+
+WHOLE_REGION = "all"
+ROUNDING = 1e-12
+_UNBOUNDED = 1e6  # stands in for a ceiling of infinity
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Levers:
+    """One entry a lever, in the order of the input."""
+
+    ids: tuple[str, ...]
+    names: tuple[str, ...]
+    sectors: tuple[str, ...] | None
+    shares: Sparse  # S, places × levers
+    fixed: Floats  # f, for each place
+    area_value: Sparse  # places × levers: the value that a lever carries in each place
+    from_home: Floats  # the share of a lever's value that survives its closure
+    lower: Floats
+    upper: Floats
+    band: Ints  # levers with the same band stay within `spread` of each other
+    spread: float | None
+    tiers: tuple[float, ...]
+    unit: str
+    tier_names: Mapping[float, str] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    @cached_property
+    def value(self) -> Floats:
+        return np.asarray(self.area_value.sum(axis=0))
+
+    @cached_property
+    def at_stake(self) -> Floats:
+        """c: the share of the total value that shutting each lever loses."""
+        value = self.value
+        return np.asarray(value * (1 - self.from_home) / value.sum())
+
+    def label(self, lever: int) -> str:
+        """A lever as a message names it."""
+        area, name = self.ids[lever], self.names[lever]
+        place = area if name == area else f"{name} ({area})"
+        return f"{self.sectors[lever]} in {place}" if self.sectors else place
+
+    def area_activity(self, activity: Floats) -> Floats:
+        """The level at which each area runs: S x + f."""
+        return np.asarray(self.shares @ activity + self.fixed)
+
+
+def build_levers(region: Region, limits: Limits, sectors: Sectors | None = None) -> Levers:
+    """The levers of a region, with every limit folded into their floors and ceilings."""
+    fixed = _neighbours(region, limits)
+    governed = np.isnan(fixed)
+    if sectors is None:
+        contact, value = np.ones((len(region), 1)), region.value[:, None]
+        from_home = floor = np.zeros(1)
+    else:
+        contact, value = sectors.contact_shares, sectors.jobs * sectors.value
+        from_home, floor = sectors.from_home, sectors.min_activity
+    if not value[governed].any():
+        raise InputError("No area that the plan governs has any value. Give jobs or GDP above 0.")
+
+    # A cell is one sector of one area. Each belongs to exactly one lever.
+    area, kind = np.nonzero(((contact > 0) | (value > 0)) & governed[:, None])
+    owner, ids, names = _owners(region, limits, sectors, governed)
+    keys, lever = np.unique(owner[area] * len(floor) + kind, return_inverse=True)
+    owners, band = np.divmod(keys, len(floor))
+    shape = (len(region), len(keys))
+
+    lower, upper = floor[band], np.full(len(keys), np.inf)
+    floors = per_area(limits.min_activity, region.ids, "limits.min_activity", default=0.0)
+    np.maximum.at(lower, lever, floors[area])
+    np.minimum.at(upper, lever, _ceilings(region, limits)[area])
+    levers = Levers(
+        ids=tuple(ids[k] for k in owners.tolist()),
+        names=tuple(names[k] for k in owners.tolist()),
+        sectors=None if sectors is None else tuple(sectors.names[k] for k in band.tolist()),
+        shares=sparse.csr_array((contact[area, kind], (area, lever)), shape=shape),
+        fixed=np.nan_to_num(fixed),
+        area_value=sparse.csr_array((value[area, kind], (area, lever)), shape=shape),
+        from_home=from_home[band],
+        lower=lower,
+        upper=upper,
+        band=band,
+        spread=limits.max_spread,
+        tiers=limits.tier_levels,
+        unit=region.unit if sectors is None else sectors.unit,
+        tier_names=limits.tier_names,
+    )
+    return tighten(levers)
+
+
+def _neighbours(region: Region, limits: Limits) -> Floats:
+    """Each neighbour's activity, and NaN for the areas that we govern."""
+    given = np.nan if limits.neighbours is None else limits.neighbours
+    return per_area(given, region.ids, "limits.neighbours", default=np.nan)
+
+
+def _ceilings(region: Region, limits: Limits) -> Floats:
+    if isinstance(limits.max_activity, float) and limits.max_activity == np.inf:
+        # Where nobody goes, nothing would ever stop the activity from rising.
+        return np.where(region.present > 0, _UNBOUNDED, 1.0)
+    return per_area(limits.max_activity, region.ids, "limits.max_activity", default=1.0)
+
+
+def _owners(
+    region: Region, limits: Limits, sectors: Sectors | None, governed: Bools
+) -> tuple[Ints, tuple[str, ...], tuple[str, ...]]:
+    """Which decision each area follows, and the ids and names of those decisions."""
+    if sectors is not None and not sectors.by_area:
+        return np.zeros(len(region), dtype=np.intp), (WHOLE_REGION,), ("the whole region",)
+    if limits.groups is None:
+        return np.arange(len(region)), region.ids, region.names
+    labels = _group_labels(region, limits.groups)
+    alone = {
+        i: name
+        for i, name, label in zip(region.ids, region.names, labels, strict=True)
+        if not label
+    }
+    if clash := sorted(alone.keys() & set(labels)):
+        raise InputError(
+            f"limits.groups has a group '{clash[0]}', and area {clash[0]} is not in it. "
+            "Rename the group."
+        )
+    keys = [label or area for label, area in zip(labels, region.ids, strict=True)]
+    number = {key: k for k, key in enumerate(dict.fromkeys(np.array(keys)[governed].tolist()))}
+    owner = np.array([number.get(key, 0) for key in keys], dtype=np.intp)
+    return owner, tuple(number), tuple(alone.get(key, key) for key in number)
+
+
+def _group_labels(region: Region, groups: Any) -> list[str]:
+    """Each area's group; empty for an area that is in none."""
+    given = list(groups.values() if isinstance(groups, Mapping) else groups)
+    if areas := labels_of(groups):
+        by_place = dict(zip(positions(areas, region.ids, "limits.groups"), given, strict=True))
+        given = [by_place.get(i) for i in range(len(region))]
+    if len(given) != len(region):
+        raise InputError(f"limits.groups needs one label for each of the {len(region)} areas.")
+    return ["" if label is None or str(label) in ("nan", "<NA>") else str(label) for label in given]
+
+
+def tighten(levers: Levers) -> Levers:
+    """Narrow the limits until all the floors, and all the ceilings, are allowed plans."""
+    levers = replace(levers, lower=levers.lower.copy(), upper=levers.upper.copy())
+    lower, upper = levers.lower, levers.upper
+    _require_room(levers, "Lower limits.min_activity (or its sector's), or raise max_activity.")
+    while True:
+        before = np.concatenate([lower, upper])
+        if levers.tiers:
+            tiers = np.array([-np.inf, *levers.tiers, np.inf])
+            lower[:] = tiers[np.searchsorted(tiers, lower - ROUNDING)]
+            upper[:] = tiers[np.searchsorted(tiers, upper + ROUNDING) - 1]
+            _require_room(levers, "Add a level to limits.tiers that its limits allow.")
+        if levers.spread is not None:
+            highest, lowest = band_extremes(levers.band, lower, upper)
+            np.maximum(lower, highest[levers.band] - levers.spread, out=lower)
+            np.minimum(upper, lowest[levers.band] + levers.spread, out=upper)
+            _require_room(levers, "Raise limits.max_spread, or ease the floors and ceilings.")
+        if np.allclose(before, np.concatenate([lower, upper]), rtol=0, atol=ROUNDING):
+            np.minimum(lower, upper, out=lower)
+            return levers
+
+
+def _require_room(levers: Levers, remedy: str) -> None:
+    stuck = np.flatnonzero(levers.lower > levers.upper + ROUNDING)
+    if stuck.size:
+        raise InputError(f"The limits leave no level for {levers.label(stuck[0])}. {remedy}")
+
+
+def band_extremes(band: Ints, high_of: Floats, low_of: Floats) -> tuple[Floats, Floats]:
+    """For each band, the highest of `high_of` and the lowest of `low_of`."""
+    count = int(band.max(initial=0)) + 1
+    highest, lowest = np.full(count, -np.inf), np.full(count, np.inf)
+    np.maximum.at(highest, band, high_of)
+    np.minimum.at(lowest, band, low_of)
+    return highest, lowest
+
+
+def round_down(levels: Floats, tiers: tuple[float, ...]) -> Floats:
+    """The highest tier at or below each level; the lowest tier for a level below them all."""
+    steps = np.array(tiers)
+    return steps[np.maximum(np.searchsorted(steps, levels + ROUNDING) - 1, 0)]
+
+
+def inflow_to_value(region: Region, levers: Levers) -> Floats:
+    """Birge's rule of thumb: the people present for each unit of value. NaN without value."""
+    value = levers.value
+    return np.where(value > 0, ratio(levers.shares.T @ region.present, value), np.nan)

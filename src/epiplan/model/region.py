@@ -1,0 +1,180 @@
+"""A region: who lives where, where they spend their time, and what each area is worth."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from epiplan.errors import InputError
+from epiplan.model.arrays import (
+    Floats,
+    PerArea,
+    Sparse,
+    as_floats,
+    labels_of,
+    per_area,
+    positions,
+    ratio,
+    read_only,
+    require_distinct,
+    scaled,
+)
+
+AWAY_SHARE = 0.4
+PEOPLE_PRESENT = "people present"
+NO_VALUE_NOTE = (
+    "No value was given, so each area is valued by the people present in it. Value then follows "
+    "contact, and targeting can gain little. Give jobs or GDP by place of work to change that."
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Region:
+    """Areas and the trips between them. Build one with `Region.from_arrays`."""
+
+    ids: tuple[str, ...]
+    names: tuple[str, ...]
+    population: Floats
+    trips: Sparse  # each origin's shares of its trips: every row sums to 1
+    away_share: Floats
+    value: Floats
+    unit: str
+    immune: Floats
+    transmission: Floats
+    coordinates: Floats | None = None  # longitude and latitude, NaN where unknown
+    shapes: tuple[Any, ...] | None = None  # Shapely geometries in degrees, None where unknown
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def from_arrays(
+        cls,
+        population: PerArea,
+        flows: Any,
+        value: PerArea | None = None,
+        *,
+        ids: Sequence[object] | None = None,
+        names: Sequence[object] | None = None,
+        away_share: PerArea = AWAY_SHARE,
+        immune: PerArea = 0.0,
+        transmission: PerArea = 1.0,
+        unit: str | None = None,
+        coordinates: ArrayLike | None = None,
+        shapes: Sequence[Any] | None = None,
+        notes: Sequence[str] = (),
+    ) -> "Region":
+        """Check and freeze a region.
+
+        `flows` is a dense, sparse or pandas square matrix with origins in rows. Only each
+        row's shares count, and an area without trips stays within itself. `value` is counted
+        where the activity happens. `immune` is the share already protected, and `transmission`
+        a relative rate that multiplies the susceptible share. pandas objects are matched by id.
+        """
+        areas = _ids(ids, population, flows)
+        residents = per_area(population, areas, "population")
+        away = per_area(away_share, areas, "away_share", most=1.0)
+        if not (residents * away).any():
+            raise InputError("Nobody meets anybody: population or away_share is 0 in every area.")
+        trips = _trip_shares(_flow_matrix(flows, areas))
+        if value is None:
+            value, unit = trips.T @ (residents * away), PEOPLE_PRESENT
+            notes = (*notes, NO_VALUE_NOTE)
+        return cls(
+            ids=areas,
+            names=areas if names is None else tuple(map(str, _one_each(names, areas, "names"))),
+            population=residents,
+            trips=trips,
+            away_share=away,
+            value=per_area(value, areas, "value"),
+            unit=unit or "value",
+            immune=per_area(immune, areas, "immune", most=1.0, default=0.0),
+            transmission=per_area(transmission, areas, "transmission", default=1.0),
+            coordinates=None if coordinates is None else _coordinates(coordinates, areas),
+            shapes=None if shapes is None else _one_each(shapes, areas, "shapes"),
+            notes=tuple(notes),
+        )
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def __repr__(self) -> str:
+        return (
+            f"Region({len(self):,} areas, {self.population.sum():,.0f} residents, "
+            f"{self.trips.nnz:,} flows, {self.value.sum():,.0f} {self.unit})"
+        )
+
+    @property
+    def present(self) -> Floats:
+        """The people out in each area at an average moment: Σ_i N_i τ_ij."""
+        return np.asarray(self.trips.T @ (self.population * self.away_share))
+
+
+def _ids(ids: Sequence[object] | None, population: PerArea, flows: Any) -> tuple[str, ...]:
+    if ids is not None:
+        areas = tuple(map(str, ids))
+    else:
+        count = np.size(population)  # type: ignore[arg-type]
+        areas = labels_of(population) or labels_of(flows) or tuple(map(str, range(count)))
+    require_distinct(areas, "ids")
+    return areas
+
+
+def _one_each(items: Sequence[Any], ids: tuple[str, ...], what: str) -> tuple[Any, ...]:
+    listed = tuple(items)
+    if len(listed) != len(ids):
+        raise InputError(
+            f"{what} has {len(listed)} entries. Give one for each of {len(ids)} areas."
+        )
+    if labels := labels_of(items):
+        return tuple(listed[i] for i in np.argsort(positions(labels, ids, what)))
+    return listed
+
+
+def _coordinates(coordinates: ArrayLike, ids: tuple[str, ...]) -> Floats:
+    points = as_floats(coordinates, "coordinates")
+    if points.shape != (len(ids), 2):
+        raise InputError("coordinates needs one row for each area: longitude, then latitude.")
+    if labels := labels_of(coordinates):
+        points = points[np.argsort(positions(labels, ids, "coordinates"))]
+    return read_only(points)
+
+
+def _flow_matrix(flows: Any, ids: tuple[str, ...]) -> Sparse:
+    n = len(ids)
+    numbers = flows if sparse.issparse(flows) else as_floats(flows, "flows")
+    if numbers.ndim == 2 and (origins := labels_of(flows)):
+        cells = sparse.coo_array(numbers)
+        rows = positions(origins, ids, "The index of flows")[cells.row]
+        columns = positions(list(map(str, flows.columns)), ids, "The header of flows")[cells.col]
+        numbers = sparse.coo_array((cells.data, (rows, columns)), shape=(n, n))
+    if numbers.shape != (n, n):
+        raise InputError(
+            f"flows has shape {numbers.shape}. Give a {n} × {n} matrix with origins in rows, or "
+            "pass a list of flows to `epiplan.load`."
+        )
+    matrix = sparse.csr_array(numbers, dtype=np.float64, copy=True)
+    wrong = ~(np.isfinite(matrix.data) & (matrix.data >= 0))
+    if wrong.any():
+        k = int(wrong.argmax())
+        origin = int(np.searchsorted(matrix.indptr, k, side="right")) - 1
+        raise InputError(
+            f"flows is {matrix.data[k]:g} from area {ids[origin]} to {ids[matrix.indices[k]]}. "
+            "Give a finite number of at least 0."
+        )
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    return matrix
+
+
+def _trip_shares(flows: Sparse) -> Sparse:
+    totals = flows.sum(axis=1)
+    shares = scaled(flows, rows=ratio(1.0, totals))
+    if (totals == 0).any():
+        shares = sparse.csr_array(shares + sparse.diags_array((totals == 0).astype(np.float64)))
+    if shares.nnz < 2**31:  # narrow indices make every pass faster
+        shares.indices, shares.indptr = (
+            a.astype(np.int32) for a in (shares.indices, shares.indptr)
+        )
+    return shares

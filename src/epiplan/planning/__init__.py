@@ -1,0 +1,1 @@
+"""Planners, their certificates, and the baselines that plans are compared with."""

@@ -1,0 +1,137 @@
+"""Answer a question: solve it, compare the baselines, and return only what is proven."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from epiplan.errors import GapWarning, ProofError, UnreachableGoalError
+from epiplan.model.answer import Answer, Baseline, Certificate
+from epiplan.model.arrays import Floats, read_only
+from epiplan.model.question import Question
+from epiplan.planning.baselines import Comparison
+from epiplan.planning.budget import lowest_r
+from epiplan.planning.cheapest import cheapest, is_convex
+from epiplan.planning.obstacles import unreachable
+from epiplan.planning.problem import Problem, Solution
+from epiplan.planning.proof import KIND, prove
+from epiplan.planning.threads import one_blas_thread
+from epiplan.planning.witness import witness
+
+_NARROW = 2e-4  # two bounds on R this close together are as good as an eigenvalue
+
+
+def answer(
+    question: Question,
+    policies: Sequence[str] = (),
+    *,
+    twins: bool = False,
+    cases: Floats | None = None,
+) -> Answer:
+    """The proven plan, beside the uniform closure and any other `policies`.
+
+    `twins` also matches each baseline the other way, and `cases` ranks the levers for
+    `highest_cases`. Raises UnreachableGoalError rather than miss the goal.
+    """
+    problem = Problem.of(question)
+    with one_blas_thread():
+        target, solution = _solve(question, problem)
+        comparison = Comparison(question, problem, target, solution.activity, cases)
+        baselines = comparison.baselines(("uniform", *policies), twins)
+        target, solution = _or_a_better_baseline(comparison, solution, list(baselines.values()))
+        found = certified(question, problem, target, solution)
+    notes = _gap_notes(found, problem)
+    return replace(found, baselines=baselines, notes=notes)
+
+
+def _solve(question: Question, problem: Problem) -> tuple[float, Solution]:
+    if question.budget is not None:
+        return lowest_r(problem, question.budget, question.gap)
+    target = question.r_target
+    if target is None:
+        raise ValueError("a question needs a target or a budget")
+    solution = cheapest(problem, target, question.gap, tidy=True)
+    if solution is None:
+        raise unreachable(question, problem, target)
+    if math.isinf(problem.total_cost(solution.activity)):
+        raise UnreachableGoalError(
+            f"R = {target:g} needs something of value to shut outright, and the inverse cost of "
+            "that is infinite. Set cost.cap, add a low tier above 0, or use the linear cost."
+        )
+    return target, solution
+
+
+def _or_a_better_baseline(
+    comparison: Comparison, solution: Solution, baselines: list[Baseline]
+) -> tuple[float, Solution]:
+    """A baseline can win by less than the gap, or by more where the problem is not convex."""
+    problem, target, budget = comparison.problem, comparison.target, comparison.question.budget
+    cost = problem.total_cost(solution.activity)
+    allowed = [one for one in baselines if one.meets_goal and one.within_limits]
+    if budget is None:
+        better = [(one.cost, target, one) for one in allowed if one.cost < cost]
+    else:
+        lower = [one for one in allowed if one.r_after * (1 + 1e-6) < target]
+        better = [(one.r_after, one.r_after * (1 + 1e-6), one) for one in lower]
+    for _, reached, one in sorted(better, key=lambda entry: entry[0]):
+        if (weights := witness(problem, one.activity, reached)) is not None:
+            return reached, replace(solution, activity=one.activity, goal_weights=weights)
+    return target, solution
+
+
+def certified(question: Question, problem: Problem, target: float, solution: Solution) -> Answer:
+    """The solution as an answer, with every claim taken from the independent check."""
+    levers, budget = question.levers, question.budget
+    vectors = {"goal_weights": solution.goal_weights, "bound_weights": solution.bound_weights}
+    if levers.spread is not None:
+        vectors["band_prices"] = solution.band_prices
+    if budget is not None:
+        vectors["floor_weights"] = problem.top(problem.lower)[1]
+    certificate = Certificate(KIND, vectors)
+    activity = read_only(solution.activity + 0.0)
+    proof = prove(question.contacts.matrix, levers, question.cost, activity, target, certificate)
+    cost = question.total_cost(activity)
+    if proof.cost_at_least > cost + 1e-9 * max(1.0, abs(cost)):
+        raise ProofError("The bound exceeds the cost of a plan that meets the goal. This is a bug.")
+    return Answer(
+        question=question,
+        activity=activity,
+        price=read_only(proof.price * levers.value.sum()),
+        r_before=problem.top(np.ones(len(levers)), tolerance=1e-7)[0],
+        r_target=target,
+        r_after=min(_r_after(problem, solution, proof.r_at_most), target),
+        cost_lower_bound=min(proof.cost_at_least, cost),
+        certificate=certificate,
+        baselines={},
+        notes=(),
+        r_lower_bound=None if budget is None else min(proof.r_at_least(target, budget), target),
+    )
+
+
+def _r_after(problem: Problem, solution: Solution, at_most: float) -> float:
+    """At an optimum many eigenvalues crowd the top, so a large plan reports its proven bound."""
+    weights = solution.goal_weights
+    if not problem.contacts.is_small:
+        image = problem.contacts.apply(problem.openness(solution.activity), weights)
+        if weights @ image >= at_most * (1 - _NARROW) * (weights @ weights):
+            return at_most
+    return problem.top(solution.activity, weights, tolerance=1e-7)[0]
+
+
+def _gap_notes(found: Answer, problem: Problem) -> tuple[str, ...]:
+    if found.gap <= found.question.gap:
+        return ()
+    if not is_convex(problem):
+        free = "any level could be set" if problem.tiers else "the capped cost were convex"
+        return (
+            f"The plan costs {found.gap:.2%} of the total value more than the bound, which is for "
+            f"a world in which {free}. The best plan lies between the two.",
+        )
+    note = (
+        f"WARNING: the plan meets its goal, but is proven only to within {found.gap:.2g} of the "
+        f"cheapest, not the {found.question.gap:g} that was asked for."
+    )
+    warnings.warn(note, GapWarning, stacklevel=5)
+    return (note,)

@@ -1,0 +1,102 @@
+"""Score the simple policies beside a plan, on the same question and within the same limits.
+
+A baseline under its plain name meets the same goal as the plan. Its twin is matched the other
+way: `_same_cost` under a goal on R, `_same_r` under a budget.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from epiplan.errors import InputError, suggestion
+from epiplan.model.answer import Baseline
+from epiplan.model.arrays import Floats, ratio
+from epiplan.model.levers import ROUNDING
+from epiplan.model.question import Question
+from epiplan.planning import families
+from epiplan.planning.families import Family
+from epiplan.planning.matching import at_cost, at_r
+from epiplan.planning.problem import Problem
+from epiplan.planning.proof import broken_limit
+
+POLICIES = ("none", "uniform", "random", "bounded_decline", "two_level", "highest_cases")
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """What the baselines are matched to. `cases` is the prevalence that each lever faces."""
+
+    question: Question
+    problem: Problem
+    target: float
+    activity: Floats
+    cases: Floats | None = None
+
+    def score(self, activity: Floats, r: float | None = None) -> Baseline:
+        question = self.question
+        r = self.problem.top(activity, tolerance=1e-7)[0] if r is None else r
+        cost = question.total_cost(activity)
+        if question.budget is None:
+            meets = r <= self.target * (1 + ROUNDING)
+        else:
+            meets = cost <= question.budget + ROUNDING
+        inside = broken_limit(question.levers, activity) is None
+        return Baseline(activity, question.value_kept(activity), cost, r, meets, inside)
+
+    def baselines(self, policies: Sequence[str], twins: bool) -> dict[str, Baseline]:
+        """`highest_cases` is left out when there are no cases."""
+        for name in policies:
+            if name not in POLICIES:
+                raise InputError(
+                    f"There is no baseline '{name}'.{suggestion(name, POLICIES)} "
+                    f"Choose from {', '.join(POLICIES)}."
+                )
+        found = {"none": self.score(np.ones_like(self.activity))} if "none" in policies else {}
+        matches = [("", self._same_r), ("_same_cost", self._same_cost)]
+        if self.question.budget is not None:
+            matches = [("", self._same_cost), ("_same_r", self._same_r)]
+        for name in POLICIES[1:]:
+            choices = list(self._families(name)) if name in policies else []
+            for suffix, match in matches[: 1 + twins] if choices else ():
+                found[name + suffix] = match(choices)
+        return found
+
+    def _same_r(self, choices: list[Family]) -> Baseline:
+        scored = [self.score(*at_r(self.problem, family, self.target)[:2]) for family in choices]
+        return min(scored, key=lambda one: (one.r_after > self.target, one.cost))
+
+    def _same_cost(self, choices: list[Family]) -> Baseline:
+        cost = self.question.budget
+        cost = self.question.total_cost(self.activity) if cost is None else cost
+        scored = [self.score(at_cost(self.problem, family, cost)) for family in choices]
+        return min(scored, key=lambda one: one.r_after)
+
+    def _families(self, name: str) -> Iterator[Family]:
+        problem = self.problem
+        if name == "two_level":
+            yield from self._two_levels()
+        elif name != "highest_cases":
+            yield getattr(families, name)(problem)
+        elif self.cases is not None and self.cases.any():
+            closed = problem.lower
+            if problem.cost.curve == "inverse":  # where shutting outright costs without bound
+                closed = at_r(problem, families.uniform(problem), self.target)[0] / 2
+            yield families.worst_first(problem, self.cases, closed)
+
+    def _two_levels(self) -> Iterator[Family]:
+        """Split the levers where value for transmission, or the plan itself, would split them."""
+        problem = self.problem
+        yield families.uniform(problem)
+        small = problem.contacts.is_small
+        price = problem.to_levers(problem.contacts.to_places(problem.contacts.guess) ** 2)
+        orders = (self.activity, ratio(problem.value, price)) if small else (self.activity,)
+        for order in orders:
+            cuts = (
+                np.quantile(order, np.arange(1, 8) / 8)
+                if small
+                else [(order.max() + order.min()) / 2]
+            )
+            for cut in np.unique(np.round(cuts, 6)):
+                if family := families.two_level(problem, order > cut, self.target):
+                    yield family

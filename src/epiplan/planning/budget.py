@@ -1,0 +1,100 @@
+"""The lowest R within a budget: a search along the frontier, steered by the certificates.
+
+The least cost is convex in the target, and each certificate is a line beneath it with slope
+−‖w‖². So the point where that line meets the budget is both Newton's next target and an R that
+no plan within the budget can beat.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from epiplan.errors import UnreachableGoalError
+from epiplan.model.arrays import Floats
+from epiplan.planning.cheapest import cheapest, is_convex
+from epiplan.planning.curve import Curve
+from epiplan.planning.problem import Problem, Solution
+from epiplan.planning.solve import proven, solve
+
+_MOST_SOLVES = 60
+_R_RESOLUTION = 1e-7
+_BISECTIONS = 12
+
+
+def lowest_r(problem: Problem, budget: float, gap: float) -> tuple[float, Solution]:
+    """The lowest target that was met within the budget, and the plan that meets it."""
+    if (least := problem.total_cost(problem.upper)) > budget + 1e-12:
+        raise UnreachableGoalError(
+            f"The ceilings alone cost {least:.4g} of the value, above goal.budget = {budget:g}. "
+            "Raise the budget or limits.max_activity.",
+            lowest=least,
+        )
+    free = problem.upper
+    if problem.spread is None:
+        free = np.where(problem.value > 0, problem.upper, problem.lower)
+    floor, high = problem.top(problem.lower)[0], problem.top(free)[0]
+    if floor == 0 and problem.total_cost(problem.lower) <= budget:
+        return _standing(problem, problem.lower, 0.0)
+    target, found = best = _standing(problem, free, high)
+    if high > floor * (1 + _R_RESOLUTION):
+        target, found = _newton(problem, budget, gap, floor, best)
+    if is_convex(problem):
+        return target, found
+    return _bisect(lambda r: cheapest(problem, r, gap), problem, budget, target, best)
+
+
+def _standing(problem: Problem, activity: Floats, r: float) -> tuple[float, Solution]:
+    """A given plan, with the trivial bound."""
+    target, none = r * (1 + 1e-9), np.zeros_like(problem.contacts.guess)
+    plain = Solution(
+        activity, none, none, np.zeros_like(activity), problem.total_cost(problem.upper)
+    )
+    return target, proven(problem, target, plain)
+
+
+def _newton(
+    problem: Problem, budget: float, gap: float, low: float, best: tuple[float, Solution]
+) -> tuple[float, Solution]:
+    curve, found = Curve.of(problem), None
+    aim = budget - min(gap, budget - problem.total_cost(problem.upper)) / 2
+    high = target = best[0]
+    for _ in range(_MOST_SOLVES):
+        if high - low <= _R_RESOLUTION * high:
+            break
+        if not low < target < high:  # halfway at first, then quickly towards a binding floor
+            target = low + (high - low) * (0.5 if found is None else 0.1)
+        found = solve(problem, target, gap / 4, tidy=True, near=found)
+        if found is None:
+            low = target
+            continue
+        if curve.total(found.activity) <= budget:
+            high, best = target, (target, found)
+            if budget - found.bound <= gap:
+                break
+        else:
+            low = target
+        slope = float(found.bound_weights @ found.bound_weights)
+        target += (found.bound - aim) / max(slope, 1e-30)
+    return best
+
+
+def _bisect(
+    planner: Callable[[float], Solution | None],
+    problem: Problem,
+    budget: float,
+    low: float,
+    best: tuple[float, Solution],
+) -> tuple[float, Solution]:
+    """For tiers and caps, whose cost falls in steps: `low` is the continuous answer."""
+    target = low
+    for _ in range(_BISECTIONS):
+        found = planner(target)
+        if found is not None and problem.total_cost(found.activity) <= budget:
+            reached = min(target, problem.top(found.activity)[0] * (1 + 1e-9))
+            best = (reached, proven(problem, reached, found))
+        else:
+            low = target
+        if best[0] - low <= _R_RESOLUTION * best[0]:
+            break
+        target = (low + best[0]) / 2
+    return best

@@ -1,0 +1,84 @@
+"""Simple policies, each a family of plans that open further as one dial θ goes from 0 to 1."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from epiplan.model.arrays import Bools, Floats, ratio
+from epiplan.model.levers import round_down
+from epiplan.planning.problem import Problem
+from epiplan.planning.solve import solve
+
+Family = Callable[[float], Floats]
+
+
+def within_limits(problem: Problem, levels: Floats) -> Floats:
+    """The levels, clipped to the floors and ceilings and lowered into the spread and tiers."""
+    activity = problem.within_bands(np.clip(levels, problem.lower, problem.upper))
+    if problem.tiers:
+        activity = round_down(
+            problem.within_bands(round_down(activity, problem.tiers)), problem.tiers
+        )
+    return activity
+
+
+def in_proportion(problem: Problem, shape: Floats) -> Family:
+    """Activities in proportion to `shape`, as far as the limits allow."""
+    shape = np.maximum(shape, 1e-6 * shape.max()) if shape.any() else np.ones_like(shape)
+    reach = float((problem.upper / shape).max())
+    return lambda dial: within_limits(problem, dial * reach * shape)
+
+
+def uniform(problem: Problem) -> Family:
+    return in_proportion(problem, np.ones_like(problem.value))
+
+
+def random(problem: Problem) -> Family:
+    """Levels drawn evenly from a half to one and a half times their mean, always the same draw."""
+    return in_proportion(problem, np.random.default_rng(0).uniform(0.5, 1.5, len(problem.value)))
+
+
+def bounded_decline(problem: Problem) -> Family:
+    """Ma's rule: bring the growth of infections to the same bound everywhere.
+
+    Each lever runs in inverse proportion to the R that the people who meet there would have,
+    with everything open and infections spread evenly over the susceptible.
+    """
+    contacts, weights = problem.contacts, problem.contacts.guess
+    load = contacts.to_places(weights)
+    grown = contacts.to_places(
+        contacts.apply(problem.openness(np.ones_like(problem.value)), weights)
+    )
+    shape = ratio(problem.to_levers(load**2), problem.to_levers(load * grown))
+    return in_proportion(problem, np.where(shape > 0, shape, shape.max()))
+
+
+def two_level(problem: Problem, members: Bools, target: float) -> Family | None:
+    """One level for `members` and one for the rest, in the ratio that is cheapest at `target`."""
+    if members.all() or not members.any():
+        return None
+    side, count = members.astype(np.intp), len(members)
+    merge = sparse.csr_array((np.ones(count), (np.arange(count), side)), shape=(count, 2))
+    pair = replace(
+        problem,
+        shares=problem.shares @ merge,
+        value=problem.value @ merge,
+        lower=np.array([problem.lower[side == k].min() for k in (0, 1)]),
+        upper=np.array([problem.upper[side == k].max() for k in (0, 1)]),
+        band=np.zeros(2, dtype=np.intp),
+    )
+    found = solve(pair, target, 1e-5 if problem.contacts.is_small else 1e-3)
+    return None if found is None else in_proportion(problem, found.activity[side])
+
+
+def worst_first(problem: Problem, badness: Floats, closed: Floats) -> Family:
+    """Lower the levers to `closed` one after another, the worst first."""
+    turn = np.argsort(np.argsort(badness, kind="stable"))
+
+    def plan(dial: float) -> Floats:
+        opened = np.clip(dial * len(turn) - turn, 0.0, 1.0)
+        return within_limits(problem, closed + opened * (np.minimum(problem.upper, 1.0) - closed))
+
+    return plan

@@ -1,0 +1,57 @@
+"""Turn a family's dial until its plan reaches a given R, or costs a given amount."""
+
+from collections.abc import Callable
+
+from epiplan.model.arrays import Floats
+from epiplan.planning.families import Family
+from epiplan.planning.problem import Problem
+
+_MOST_CUTS = 60
+_MARGIN = 1e-10
+
+
+def at_r(problem: Problem, family: Family, target: float) -> tuple[Floats, float, Floats]:
+    """The most open plan with R ≤ target (else the strictest), with its R and eigenvector.
+
+    Each eigenvector's Rayleigh quotient is a cheap model of R from below. Solving the model
+    closes in on the answer from above, in a handful of eigenvectors.
+    """
+    dial, pattern = 1.0, problem.contacts.guess
+    for _ in range(_MOST_CUTS):
+        dial = last_within(_modelled_excess(problem, family, pattern, target), dial)
+        activity = family(dial)
+        r, pattern = problem.top(activity, pattern)
+        if r <= target or dial == 0:
+            break
+    return activity, r, pattern
+
+
+def _modelled_excess(
+    problem: Problem, family: Family, pattern: Floats, target: float
+) -> Callable[[float], float]:
+    squares = problem.contacts.to_places(pattern) ** 2 / (pattern @ pattern)
+    prices, room = problem.to_levers(squares), target * (1 - _MARGIN) - problem.fixed @ squares
+    return lambda dial: float(prices @ family(dial) - room)
+
+
+def at_cost(problem: Problem, family: Family, cost: float) -> Floats:
+    """The strictest plan that costs no more than `cost` (else the most open)."""
+    return family(1 - last_within(lambda d: problem.total_cost(family(1 - d)) - cost, 1.0))
+
+
+def last_within(excess: Callable[[float], float], high: float) -> float:
+    """The largest dial from 0 to `high` at which a rising function is not above 0; else 0."""
+    low, at_low, at_high = 0.0, excess(0.0), excess(high)
+    if at_high <= 0 or at_low > 0:
+        return high if at_high <= 0 else low
+    for step in range(200):
+        # Secant steps end a straight stretch at once; halving ends all the others.
+        part = -at_low / (at_high - at_low) if step % 2 == 0 else 0.5
+        dial = low + (high - low) * (part * (1 - 1e-14) if 0 < part < 1 else 0.5)
+        if (found := excess(dial)) > 0:
+            high, at_high = dial, found
+        else:
+            low, at_low = dial, found
+        if -1e-13 < at_low < 0 or high - low <= 1e-13 * high:
+            break
+    return low

@@ -1,0 +1,120 @@
+"""Primal-dual path following for R ≤ 1, in the activities x and the group weights p = w².
+
+With h = Bᵀw, prices g = Sᵀh², ratios r = M w / w, and the limits' slacks z with multipliers m,
+the path is
+
+    cost′ + g − Cᵀm = 0        r + σ = 1        z m = σ p = μ
+
+Each step is Newton's; docs/method.md derives it. There is no corrector: it lengthens the steps,
+but leaves systems on which conjugate gradients need several times the passes.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from epiplan.model.arrays import Floats
+from epiplan.planning.curve import Curve
+from epiplan.planning.newton import NewtonSystem
+from epiplan.planning.problem import Point, Problem
+from epiplan.planning.room import Box
+
+_CENTRING = 0.3
+_TO_BOUNDARY = 0.9
+_SLOP = 0.5  # the residual allowed in each row of a step, in units of w σ
+
+
+@dataclass(frozen=True, eq=False)
+class Station:
+    """A point with what one pass says about it."""
+
+    point: Point
+    activity: Floats
+    weights: Floats
+    load: Floats
+    openness: Floats
+    ratios: Floats
+    prices: Floats
+
+
+def first_point(
+    problem: Problem, room: Box, curve: Curve, variables: Floats, weights: Floats
+) -> Point:
+    """Scale the weights so that prices match marginal costs, and centre the multipliers."""
+    activity = variables[: room.levers]
+    prices = problem.to_levers(problem.contacts.to_places(weights) ** 2)
+    at_stake = float(-curve.slope(activity) @ activity) or 1.0
+    p = weights**2 * at_stake / (float(prices @ activity) or 1.0)
+    z, sigma = room.slack(variables), 1 - problem.ratios(activity, weights)
+    m = at_stake / len(activity) / z
+    return Point(variables, np.concatenate([z, sigma]), np.concatenate([m, p]))
+
+
+def resumed(problem: Problem, room: Box, earlier: Point) -> Point | None:
+    """A point from the path of a nearby target, with the slacks that it has under this one."""
+    groups = len(problem.contacts.guess)
+    slack = room.slack(earlier.variables) if len(earlier.variables) == len(room.lower) else None
+    if slack is None or slack.min() <= 0:
+        return None
+    ratios = problem.ratios(
+        earlier.variables[: room.levers], np.sqrt(earlier.multipliers[-groups:])
+    )
+    sigma = np.maximum(1 - ratios, earlier.slacks[-groups:])
+    return Point(earlier.variables, np.concatenate([slack, sigma]), earlier.multipliers)
+
+
+def follow(problem: Problem, room: Box, curve: Curve, point: Point) -> Iterator[Station]:
+    """The points of the path, until the caller has enough or rounding allows no further step."""
+    system = NewtonSystem(problem, room)
+    while True:
+        station = _survey(problem, room, point)
+        yield station
+        try:
+            with np.errstate(divide="raise", over="raise", invalid="raise"):
+                point = _moved(point, _step(system, curve, station))
+        except FloatingPointError:
+            return
+
+
+def _survey(problem: Problem, room: Box, point: Point) -> Station:
+    contacts, activity = problem.contacts, point.variables[: room.levers]
+    weights = np.sqrt(point.multipliers[-len(contacts.guess) :])
+    load, openness = contacts.to_places(weights), problem.openness(activity)
+    ratios = contacts.to_groups(openness * load) / weights
+    return Station(point, activity, weights, load, openness, ratios, problem.to_levers(load**2))
+
+
+def _step(system: NewtonSystem, curve: Curve, at: Station) -> Point:
+    problem, room, contacts = system.problem, system.room, system.problem.contacts
+    point, w, h = at.point, at.weights, at.load
+    z, sigma = point.slacks[: -len(w)], point.slacks[-len(w) :]
+    m, p = point.multipliers[: -len(w)], point.multipliers[-len(w) :]
+    mu = _CENTRING * point.total_product / len(point.slacks)
+
+    block = room.invert(curve.curvature(at.activity), m / z)
+    rho = system.on_variables(curve.slope(at.activity) + at.prices) - room.push(mu / z)
+    drift = problem.shares @ block.apply(rho)[: room.levers]
+    right = 2 * w * (at.ratios - 1 + mu / p) - 2 * contacts.to_groups(h * drift)
+    dw = system.solve(2 * at.ratios + 4 * sigma, at.openness, h, block, right, _SLOP * w * sigma)
+
+    repricing = system.on_variables(problem.to_levers(2 * h * contacts.to_places(dw)))
+    dv = -block.apply(rho + repricing)
+    dz, dp = room.slack_change(dv), 2 * w * dw
+    dm, dsigma = (mu - m * dz) / z - m, (mu - sigma * dp) / p - sigma
+    return Point(dv, np.concatenate([dz, dsigma]), np.concatenate([dm, dp]))
+
+
+def _moved(point: Point, step: Point) -> Point:
+    primal = min(1.0, _TO_BOUNDARY * _longest(point.slacks, step.slacks))
+    dual = min(1.0, _TO_BOUNDARY * _longest(point.multipliers, step.multipliers))
+    return Point(
+        point.variables + primal * step.variables,
+        point.slacks + primal * step.slacks,
+        point.multipliers + dual * step.multipliers,
+    )
+
+
+def _longest(values: Floats, change: Floats) -> float:
+    """The longest step that keeps `values` from turning negative."""
+    return -1 / min(float((change / values).min()), -1e-9)

@@ -1,0 +1,143 @@
+"""Check a plan's certificate. Nothing here is shared with the solver, not even the cost formulas.
+
+B is never negative, so with M = B diag(S x + f) Bᵀ:
+
+- `goal_weights` w > 0 prove that R ≤ max_i (M w)_i / w_i.
+- `bound_weights` w, with h = Bᵀw and g = Sᵀh², prove that every plan with R ≤ target costs at
+  least Σ_l min_x (cost_l(x) + g_l x) + fᵀh² − target · ‖w‖².
+- `band_prices` s carry `max_spread` δ into that bound. They are added to g, and the bound loses
+  δ Σ s⁺ and, for each band, the most that t Σ s can be for a floor t of that band.
+- `floor_weights` w prove that no plan has an R below wᵀ M w / wᵀw, taken at the floors.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from epiplan.errors import ProofError
+from epiplan.model.answer import Certificate
+from epiplan.model.arrays import Floats, Sparse
+from epiplan.model.cost import Cost
+from epiplan.model.levers import ROUNDING, Levers
+
+KIND = "reproduction"
+
+
+@dataclass(frozen=True, eq=False)
+class Proof:
+    """What a certificate proves."""
+
+    r_at_most: float
+    cost_at_least: float
+    price: Floats  # g, as shares of the total value
+    slope: float  # by how much the bound rises for each unit by which the target falls
+    r_at_floors: float
+
+    def r_at_least(self, target: float, budget: float) -> float:
+        """The R below which every plan costs more than `budget`, or breaks a limit."""
+        if self.slope == 0:
+            return self.r_at_floors
+        return max(self.r_at_floors, target - (budget - self.cost_at_least) / self.slope)
+
+
+def prove(
+    contacts: Sparse,
+    levers: Levers,
+    cost: Cost,
+    activity: Floats,
+    target: float,
+    certificate: Certificate,
+) -> Proof:
+    """Raise ProofError unless the plan keeps its limits and has R ≤ target.
+
+    `contacts` is B. Its first columns are the levers' places; any others are homes, always open.
+    """
+    if broken := broken_limit(levers, activity):
+        raise ProofError(broken)
+    groups, places = contacts.shape
+    homes = np.ones(places - len(levers.fixed))
+
+    def image(x: Floats, w: Floats) -> Floats:
+        running = np.concatenate([levers.shares @ x + levers.fixed, homes])
+        return np.asarray(contacts @ (running * (contacts.T @ w)))
+
+    w = vector(certificate, "goal_weights", groups)
+    if not (w > 0).all():
+        raise ProofError("The certificate's goal_weights must all be above 0.")
+    r = float((image(activity, w) / w).max())
+    if not r <= target * (1 + ROUNDING):
+        raise ProofError(
+            f"The plan is not proven to reach R = {target:.9g}: its certificate shows only that "
+            f"R is at most {r:.9g}."
+        )
+
+    w = vector(certificate, "bound_weights", groups)
+    squares = (contacts.T @ w) ** 2
+    price = levers.shares.T @ squares[: len(levers.fixed)]
+    bound = np.concatenate([levers.fixed, homes]) @ squares - target * (w @ w)
+    bound += least_priced_cost(levers, cost, price, certificate)
+
+    r_at_floors = 0.0
+    if "floor_weights" in certificate.vectors:
+        v = vector(certificate, "floor_weights", groups)
+        r_at_floors = float(v @ image(levers.lower, v) / (v @ v))
+    return Proof(r, float(bound), price, float(w @ w), r_at_floors)
+
+
+def vector(certificate: Certificate, name: str, size: int) -> Floats:
+    """One of the certificate's vectors, which must be there, finite and of the right size."""
+    found = certificate.vectors.get(name)
+    if found is None or found.shape != (size,) or not np.isfinite(found).all():
+        raise ProofError(f"The certificate needs {size:,} finite numbers as its {name}.")
+    return found
+
+
+def broken_limit(levers: Levers, activity: Floats) -> str | None:
+    """A sentence on the first limit that these activities break, if any."""
+    outside = ~((activity >= levers.lower - ROUNDING) & (activity <= levers.upper + ROUNDING))
+    if outside.any():
+        k = int(outside.argmax())
+        return (
+            f"{levers.label(k)} runs at {activity[k]:g}, outside its limits of "
+            f"{levers.lower[k]:g} to {levers.upper[k]:g}."
+        )
+    if levers.tiers and (between := ~np.isin(activity, levers.tiers)).any():
+        k = int(between.argmax())
+        return f"{levers.label(k)} runs at {activity[k]:g}, which is not a tier."
+    if levers.spread is not None:
+        widest = max(np.ptp(activity[levers.band == band]) for band in np.unique(levers.band))
+        if widest > levers.spread + 2 * ROUNDING:
+            return f"Two areas differ by {widest:g}, more than max_spread of {levers.spread:g}."
+    return None
+
+
+def least_priced_cost(levers: Levers, cost: Cost, price: Floats, certificate: Certificate) -> float:
+    """A lower bound on Σ_l (cost_l(x_l) + price_l x_l) over the floors, ceilings and spread."""
+    if levers.spread is None:
+        return _least_in_box(levers, cost, price)
+    pull = vector(certificate, "band_prices", len(levers))
+    least = _least_in_box(levers, cost, price + pull) - levers.spread * pull[pull > 0].sum()
+    for band in np.unique(levers.band):
+        inside = levers.band == band
+        floors = (levers.lower[inside].max() - levers.spread, levers.upper[inside].min())
+        least -= max(floor * pull[inside].sum() for floor in floors)
+    return float(least)
+
+
+def _least_in_box(levers: Levers, cost: Cost, price: Floats) -> float:
+    """Each term is least at a limit, or where the uncapped curve's slope cancels the price."""
+    value, low, high = levers.at_stake, levers.lower, levers.upper
+    if cost.curve == "linear":
+        return float(np.minimum(*(value * (1 - x) + price * x for x in (low, high))).sum())
+    if cost.curve == "root":
+        with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
+            x = np.clip(np.where(price > 0, (value / price / 2) ** 2, np.inf), low, high)
+        return float((value * (1 - np.sqrt(x)) + price * x).sum())
+    with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
+        level = np.where(price > 0, cost.power * value / price, np.inf) ** (1 / (1 + cost.power))
+        terms = [
+            np.where(value > 0, value * (np.minimum(x**-cost.power, cost.cap or np.inf) - 1), 0.0)
+            + price * x
+            for x in (low, high, np.clip(level, low, high))
+        ]
+    return float(np.min(terms, axis=0).sum())

@@ -1,0 +1,34 @@
+"""Turn a point near the path into a plan that meets R ≤ 1, keeping the weights that prove it."""
+
+import numpy as np
+
+from epiplan.model.arrays import Floats, Sparse
+from epiplan.planning.problem import Problem
+
+
+def repaired(problem: Problem, activity: Floats, weights: Floats, ratios: Floats) -> Floats | None:
+    """Scale each lever's height above its floor by what the tightest group that it reaches allows.
+
+    The ratios are linear in the activities, so none then exceeds 1. Levers with slack all around
+    them open further. None if a group's ratio exceeds 1 even at the floors.
+    """
+    lower = problem.lower
+    at_floors = np.zeros_like(ratios)
+    if lower.any() or problem.fixed.any():
+        at_floors = problem.ratios(lower, weights)
+    if (at_floors > 1).any():
+        return None
+    allowed = (1 - at_floors) / np.maximum(ratios - at_floors, 1e-30)
+    if problem.spread is None:
+        factor = _least_by_column(
+            problem.shares, _least_by_column(problem.contacts.matrix, allowed)
+        )
+    else:  # one factor for all keeps the levers within their bands
+        factor = np.full_like(lower, min(1.0, allowed.min()))
+    return np.minimum(lower + factor * (activity - lower), problem.upper)
+
+
+def _least_by_column(matrix: Sparse, by_row: Floats) -> Floats:
+    least = np.full(matrix.shape[1], 1e30)
+    np.minimum.at(least, matrix.indices, np.repeat(by_row, np.diff(matrix.indptr)))
+    return least

@@ -1,0 +1,95 @@
+"""The cheapest plan for a convex cost and a target R: the easy cases first, then the path."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from epiplan.errors import ProofError
+from epiplan.model.arrays import Floats
+from epiplan.model.levers import ROUNDING
+from epiplan.planning.bound import lower_bound
+from epiplan.planning.closed_form import closed_form, has_closed_form
+from epiplan.planning.curve import Curve
+from epiplan.planning.interior import interior_solution
+from epiplan.planning.problem import Point, Problem, Solution
+from epiplan.planning.witness import witness
+
+
+def solve(
+    problem: Problem, target: float, gap: float, *, tidy: bool = False, near: Solution | None = None
+) -> Solution | None:
+    """A plan with R ≤ target, or None if the limits allow none.
+
+    A capped cost is replaced by its convex envelope. With `tidy`, a small problem is solved far
+    beyond `gap`, which takes milliseconds and gives activities of exactly 0 and 1. `near` is the
+    solution for a nearby target, from whose path this one can start.
+    """
+    if problem.top_exceeds(problem.lower, target * (1 + ROUNDING / 8)):
+        return None
+    none = np.zeros_like(problem.contacts.guess)
+    if not problem.top_exceeds(problem.upper, target * (1 + ROUNDING / 8)):
+        cost = problem.total_cost(problem.upper)
+        found = Solution(problem.upper, none, none, np.zeros_like(problem.upper), cost)
+    else:
+        # The margin keeps the goal true in any arithmetic, and costs a sliver of the gap.
+        margin = float(np.clip(gap / 1e3, 1e-13, 1e-9))
+        unit = problem.per_unit(target * (1 - margin))
+        found = _with_fixed_levers_folded(unit, gap, tidy, near.restart if near else None)
+        found = replace(found, bound_weights=found.bound_weights / np.sqrt(target * (1 - margin)))
+    return proven(problem, target, found)
+
+
+def proven(problem: Problem, target: float, solution: Solution) -> Solution:
+    """The solution with weights that prove its goal."""
+    weights = witness(problem, solution.activity, target, solution.goal_weights)
+    if weights is None:
+        raise ProofError(
+            f"No proof was found that the plan reaches R = {target:g}. The goal may lie within "
+            "rounding of the lowest R that the limits allow: raise it slightly."
+        )
+    return replace(solution, goal_weights=weights)
+
+
+def _with_fixed_levers_folded(
+    problem: Problem, gap: float, tidy: bool, earlier: Point | None
+) -> Solution:
+    free = problem.upper - problem.lower > ROUNDING
+    activity = problem.lower.copy()
+    if problem.spread is None:  # a lever whose places nobody visits stays open
+        idle = problem.to_levers(problem.contacts.to_places(problem.contacts.guess)) == 0
+        activity[idle], free = problem.upper[idle], free & ~idle
+    part = problem.only(free, activity)
+    found = _free_solution(part, gap, tidy, earlier) if free.any() else None
+    if found is None:
+        return _at_floors(problem, activity)
+    bands = np.zeros_like(activity)
+    activity[free], bands[free] = found.activity, found.band_prices
+    held = problem.cost.total(problem.value[~free], activity[~free])
+    return replace(found, activity=activity, band_prices=bands, bound=found.bound + held)
+
+
+def _free_solution(
+    problem: Problem, gap: float, tidy: bool, earlier: Point | None
+) -> Solution | None:
+    if has_closed_form(problem) and (found := closed_form(problem, gap)):
+        activity, weights = found
+        bands = np.zeros_like(activity)
+        bound = lower_bound(problem, Curve.of(problem), weights, bands)
+        if problem.total_cost(activity) - bound <= 0.9 * gap:
+            return Solution(activity, np.where(weights > 0, weights, 1.0), weights, bands, bound)
+    if tidy and problem.contacts.is_small:
+        beyond = min(gap / 20, 1e-7)
+        return interior_solution(problem, max(beyond / 200, min(gap / 2, 1e-11)), beyond, earlier)
+    return interior_solution(problem, 0.9 * gap, 0.0, earlier)
+
+
+def _at_floors(problem: Problem, activity: Floats) -> Solution:
+    """The floors only just meet the goal, so there is no inside. Bound it by their eigenvector."""
+    from scipy.optimize import minimize_scalar
+
+    _, pattern = problem.top(activity)
+    curve, bands = Curve.of(problem), np.zeros_like(activity)
+    best = minimize_scalar(
+        lambda size: -lower_bound(problem, curve, np.exp(size) * pattern, bands), bounds=(-10, 8)
+    )
+    return Solution(activity, pattern, np.exp(best.x) * pattern, bands, -float(best.fun))

@@ -1,0 +1,1 @@
+"""From results to files: the result folder, charts and the page."""

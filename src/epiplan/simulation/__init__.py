@@ -1,0 +1,1 @@
+"""Engines that run an epidemic forward in time."""

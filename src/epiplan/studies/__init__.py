@@ -1,0 +1,1 @@
+"""Many plans or runs that answer one question."""

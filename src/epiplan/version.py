@@ -1,0 +1,4 @@
+"""The release, and the format of the scenarios and result folders that it writes."""
+
+__version__ = "1.0.0"
+FORMAT = 1

@@ -1,0 +1,1 @@
+"""Whole jobs, from a scenario file to a result folder."""
