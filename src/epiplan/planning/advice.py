@@ -42,7 +42,7 @@ def _slight_gain(plan: Plan) -> str | None:
         gain, words = uniform.cost - plan.cost, "of the total value"
     if gain >= _SLIGHT:
         return None
-    return f"Targeting gains little here: {gain:.2%} {words}, against a uniform closure. {_cause(plan)}"
+    return f"Targeting gains little over a uniform closure: {gain:.2%} {words}. {_cause(plan)}"
 
 
 def _cause(plan: Plan) -> str:

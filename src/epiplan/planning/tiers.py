@@ -35,7 +35,7 @@ def in_tiers(problem: Problem, target: float, gap: float, relaxed: Solution) -> 
 
 
 def _windows(problem: Problem, activity: Floats) -> Iterator[Problem]:
-    """The problem with each band's floor set at a tier, which turns the spread into plain limits."""
+    """The problem with each band's floor at a tier, which turns the spread into plain limits."""
     if problem.spread is None:
         yield problem
         return

@@ -1,0 +1,1 @@
+"""The papers' studies on public data. `python -m papers [NAME ...]` prints their tables."""

@@ -1,0 +1,61 @@
+"""The `epiplan` command. Modules here import the heavy parts late, so that --help is instant."""
+
+import io
+import signal
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from epiplan.cli import calibrate, check, demo, example, impact, plan, simulate, study, verify
+from epiplan.errors import EpiplanError, GapWarning
+from epiplan.version import __version__
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command()(demo.demo)
+app.command()(example.example)
+app.command()(check.check)
+app.command()(plan.plan)
+app.command()(verify.verify)
+app.command()(simulate.simulate)
+app.command()(calibrate.calibrate)
+app.add_typer(study.app, name="study")
+app.command()(impact.impact)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"epiplan {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Find the cheapest closure plan that stops an epidemic, and prove it. Try: epiplan demo"""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit with 0 when done, 1 for a failed proof, 2 for bad input, 3 for an unreachable goal."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a narrow encoding must not lose a finished run
+    before = signal.signal(signal.SIGTERM, lambda number, _frame: sys.exit(128 + number))
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", GapWarning)  # it is among the notes
+            app(arguments, prog_name="epiplan")
+    except EpiplanError as error:
+        typer.echo(f"{typer.style('Error:', fg='red', bold=True)} {error}", err=True)
+        sys.exit(error.exit_status)
+    finally:
+        signal.signal(signal.SIGTERM, before)

@@ -1,0 +1,5 @@
+"""`epiplan calibrate`."""
+
+
+def calibrate() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""`epiplan example`."""
+
+
+def example() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""`epiplan impact`."""
+
+
+def impact() -> None:
+    raise NotImplementedError

@@ -1,0 +1,40 @@
+"""`epiplan plan`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from epiplan.cli.shared import Charts, Out, Scheduler, Sets, Workers, read_scenario, run
+
+
+def plan(
+    out: Out,
+    scenario: Annotated[
+        Path | None, typer.Argument(metavar="[SCENARIO]", help="A scenario file (TOML).")
+    ] = None,
+    areas: Annotated[Path | None, typer.Option(help="The areas and their residents.")] = None,
+    flows: Annotated[Path | None, typer.Option(help="The trips between areas.")] = None,
+    cases: Annotated[Path | None, typer.Option(help="The reported cases.")] = None,
+    shapes: Annotated[Path | None, typer.Option(help="The areas' shapes, for the map.")] = None,
+    sets: Sets = None,
+    compare: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Score your own plan beside the best.")
+    ] = None,
+    charts: Charts = None,
+    scheduler: Scheduler = None,
+    workers: Workers = None,
+) -> None:
+    """Find the cheapest plan that meets the goal, and prove it."""
+    from epiplan.workflow.engines import engine_for
+
+    files = {"areas": areas, "flows": flows, "cases": cases, "shapes": shapes}
+    document = read_scenario(scenario, sets, files)
+    run(
+        lambda options: engine_for(document).plan(document, options),
+        out,
+        charts,
+        plan_file=compare,
+        scheduler=scheduler,
+        workers=workers,
+    )

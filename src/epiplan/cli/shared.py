@@ -1,0 +1,113 @@
+"""The options that several commands take, and the steps that they share."""
+
+import shutil
+import textwrap
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from epiplan.errors import InputError
+
+if TYPE_CHECKING:
+    from epiplan.inputs.document import Document
+    from epiplan.workflow.engines import Options
+    from epiplan.workflow.result import Result
+
+_MOST_NOTES = 6
+
+
+class Picture(StrEnum):
+    PNG = "png"
+    SVG = "svg"
+
+
+ScenarioFile = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A scenario file (TOML).")]
+Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The result folder.")]
+Sets = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Set a scenario key, such as goal.r=0.8."),
+]
+Charts = Annotated[
+    list[Picture] | None, typer.Option("--charts", help="Also save each chart in this format.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="tcp://HOST:8786", help="Run on this Dask cluster.")
+]
+Workers = Annotated[
+    int | None, typer.Option(min=1, help="Local processes to use; by default one for each core.")
+]
+
+
+def read_scenario(
+    path: Path | None, sets: Sequence[str] | None, files: Mapping[str, Path | None] | None = None
+) -> "Document":
+    """The scenario with the command line's changes. `files` are by section."""
+    from epiplan.inputs.document import Document, parse_assignment
+
+    changes = {f"{name}.file": str(p.absolute()) for name, p in (files or {}).items() if p}
+    changes |= dict(map(parse_assignment, sets or ()))
+    if path is None and not changes:
+        raise InputError("Give a scenario file, or --areas and --flows. To see one: epiplan demo")
+    document = Document.read(path) if path else Document({}, Path.cwd(), "The command line")
+    return document.with_keys(changes)
+
+
+def run(
+    job: "Callable[[Options], Result]",
+    out: Path,
+    charts: Sequence[str] | None = None,
+    *,
+    plan_file: Path | None = None,
+    scheduler: str | None = None,
+    workers: int | None = None,
+) -> None:
+    """Run a job into a result folder, and show its answer."""
+    from epiplan.report.folder import earlier_files
+    from epiplan.workflow.engines import Options
+    from epiplan.workflow.result import save
+
+    earlier_files(out)  # refuse a bad place before the work, not after it
+    checkpoints = out.resolve().with_name(f".{out.resolve().name}.tasks")
+    plan_file = plan_file and plan_file.resolve()
+    result = job(Options(plan_file, scheduler, workers, checkpoints))
+    edited = save(result, out, charts or ())
+    with suppress(OSError):
+        shutil.rmtree(checkpoints)
+    show(result, out, edited)
+
+
+def show(result: "Result", out: Path, edited: Sequence[str]) -> None:
+    say(result.lines)
+    notes = sorted(result.all_notes, key=lambda note: not note.startswith("WARNING"))
+    if notes:
+        typer.echo()
+    for note in notes[:_MOST_NOTES]:
+        is_loud = note.startswith("WARNING")
+        say([note if is_loud else f"Note: {note}"], colour="yellow" if is_loud else None)
+    if len(notes) > _MOST_NOTES:
+        say([f"{len(notes) - _MOST_NOTES} more notes are in summary.json."])
+    tables = [name for name in result.files if name.endswith((".csv", ".toml"))]
+    names = [*(["report.html"] if result.page else []), *tables, "summary.json"]
+    say(["", f"Written to {out}: {', '.join(names)}"])
+    say(f"Your edited file was kept as {out / name}." for name in edited)
+
+
+def say(lines: Iterable[str], colour: str | None = None) -> None:
+    """Print plain text. Control characters from users' files never reach the terminal."""
+    columns = shutil.get_terminal_size((0, 0)).columns
+    for line in lines:
+        text = "".join(letter if letter.isprintable() else " " for letter in line)
+        if 0 < columns < len(text):
+            indent = " " * (len(text) - len(text.lstrip()) + 2)
+            text = textwrap.fill(
+                text,
+                columns,
+                subsequent_indent=indent,
+                break_long_words=False,
+                break_on_hyphens=False,
+            )
+        typer.secho(text, fg=colour)

@@ -1,0 +1,1 @@
+"""Input-output tables, and what a closure does to suppliers."""

@@ -1,0 +1,1 @@
+"""From the files of an area scenario to the model."""

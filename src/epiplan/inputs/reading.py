@@ -1,0 +1,14 @@
+"""What was understood of one input."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`epiplan check` prints all of this. The notes and the files' hashes reach the summary."""
+
+    table: str  # the scenario's section, such as "flows"
+    files: tuple[Path, ...]  # every file that was opened for it, crosswalks included
+    facts: tuple[str, ...] = ()  # what was read as what, totals, what joined
+    notes: tuple[str, ...] = ()  # what was dropped, assumed or modelled, and why

@@ -1,0 +1,7 @@
+"""`[calibration]`."""
+
+from epiplan.inputs.settings import Section
+
+
+class CalibrationSettings(Section):
+    pass

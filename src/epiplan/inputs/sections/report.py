@@ -1,0 +1,7 @@
+"""`[report]`."""
+
+from epiplan.inputs.settings import Section
+
+
+class ReportSettings(Section):
+    pass

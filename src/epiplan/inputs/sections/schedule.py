@@ -1,0 +1,7 @@
+"""`[schedule]`."""
+
+from epiplan.inputs.settings import Section
+
+
+class ScheduleSettings(Section):
+    pass

@@ -1,0 +1,7 @@
+"""`[simulation]`."""
+
+from epiplan.inputs.settings import Section
+
+
+class SimulationSettings(Section):
+    pass

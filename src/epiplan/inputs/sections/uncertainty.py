@@ -1,0 +1,7 @@
+"""`[uncertainty]`."""
+
+from epiplan.inputs.settings import Section
+
+
+class UncertaintySettings(Section):
+    pass

@@ -1,0 +1,50 @@
+"""The parts from which every scenario's schema is built."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    PlainSerializer,
+    SerializationInfo,
+    ValidationInfo,
+)
+
+
+def _from_scenario(path: Path, info: ValidationInfo) -> Path:
+    folder = (info.context or {}).get("folder", Path.cwd())
+    return Path(os.path.normpath(folder / path.expanduser()))
+
+
+def relative_to(path: Path, folder: Path) -> str:
+    """`path` as a scenario in `folder` would write it."""
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # another drive
+        return path.as_posix()
+
+
+def _for_scenario(path: Path, info: SerializationInfo) -> str:
+    folder = (info.context or {}).get("folder")
+    return path.as_posix() if folder is None else relative_to(path, folder)
+
+
+# Absolute once read, and relative to the scenario's own folder when written.
+File = Annotated[Path, AfterValidator(_from_scenario), PlainSerializer(_for_scenario)]
+
+
+class Section(BaseModel):
+    """One table of a scenario. An unknown key is an error."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+
+class Settings(Section):
+    """A whole scenario. Each engine adds its own sections."""
+
+    format: Literal[1] = 1
+    title: str | None = None
+    generated: bool = False  # the inputs are made up, and every output says so

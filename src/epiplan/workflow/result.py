@@ -1,0 +1,77 @@
+"""What a job produces, and how it becomes a result folder."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from epiplan.inputs.document import to_toml
+from epiplan.inputs.reading import Reading
+from epiplan.inputs.settings import Settings, relative_to
+from epiplan.report.contents import Content
+from epiplan.report.folder import digest, write_folder
+from epiplan.version import FORMAT, __version__
+
+if TYPE_CHECKING:
+    from epiplan.report.page import Page
+
+SCENARIO = "scenario.toml"
+GENERATED = "These inputs are generated. They describe no real place or people."
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """`summary` gains the format, version, notes and hashes when it is saved.
+
+    `page` builds the report from the full list of notes. It is a function so that a sweep, which
+    needs only the summary, never pays for it.
+    """
+
+    kind: str  # such as "plan", "schedule" or "simulation"
+    summary: Mapping[str, Any]
+    lines: Sequence[str]  # the answer as the terminal shows it
+    files: Mapping[str, Content]
+    settings: Settings | None = None  # with the detected columns filled in
+    readings: Sequence[Reading] = ()
+    notes: Sequence[str] = ()
+    page: "Callable[[Sequence[str]], Page] | None" = field(default=None, repr=False)
+
+    @property
+    def all_notes(self) -> tuple[str, ...]:
+        made_up = [GENERATED] if self.settings and self.settings.generated else []
+        read = [note for reading in self.readings for note in reading.notes]
+        return tuple(dict.fromkeys([*made_up, *self.notes, *read]))
+
+
+def save(
+    result: Result, out: Path, charts: Sequence[str] = (), staged: Path | None = None
+) -> list[str]:
+    """Write the folder, and return the names under which edited files were kept.
+
+    `charts` are picture formats. `staged` is a folder of generated inputs that moves into `out`.
+    """
+    home, files = out.resolve(), dict(result.files)
+    read = sorted({path for reading in result.readings for path in reading.files})
+    if staged is not None:
+        made = sorted(path for path in staged.rglob("*") if path.is_file())
+        files |= {path.relative_to(staged).as_posix(): path.read_bytes() for path in made}
+    if result.settings is not None:
+        files.setdefault(SCENARIO, to_toml(result.settings, staged or home))
+    if result.page is not None:
+        from epiplan.report.page import page_files
+
+        files |= page_files(result.page(result.all_notes), charts)
+    summary = {
+        "format": FORMAT,
+        "version": __version__,
+        "kind": result.kind,
+        **result.summary,
+        "notes": result.all_notes,
+        "inputs": {relative_to(path, staged or home): digest(path) for path in read},
+        "written_to": home.as_posix(),
+    }
+    # A scenario beside the inputs is the user's to edit, even if a demo once wrote it.
+    beside = {
+        path for folder in {path.parent for path in read} - {home} for path in folder.glob("*")
+    }
+    return write_folder(out, summary, files, frozenset({*read, *beside}))

@@ -1,0 +1,34 @@
+"""Recheck a result folder: first that its inputs are unchanged, then its proof."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from epiplan.errors import InputError, ProofError
+from epiplan.inputs.document import Document
+from epiplan.report.folder import digest, read_summary
+from epiplan.workflow.engines import engine_for
+from epiplan.workflow.result import SCENARIO
+
+
+def verify(folder: str | Path) -> tuple[str, ...]:
+    """Recheck a stored plan without the solver, and say what holds. Else raise ProofError."""
+    folder = Path(folder)
+    summary = read_summary(folder)
+    if summary.get("kind") not in ("plan", "schedule"):
+        raise InputError(f"{folder} holds no plan, so it has no proof. Give a folder from `plan`.")
+    inputs: dict[str, str] = summary["inputs"]
+    # A result that was moved away from its inputs finds them from where it was written.
+    homes = [folder.resolve(), Path(summary.get("written_to", folder))]
+    home = max(homes, key=lambda place: sum(_path(place, name).is_file() for name in inputs))
+    for name, expected in inputs.items():
+        if not (path := _path(home, name)).is_file():
+            raise InputError(f"The input {path} is missing. Put it back to verify {folder}.")
+        if digest(path) != expected:
+            raise ProofError(f"The input {path} has changed since the plan was made. Plan again.")
+    document = replace(Document.read(folder / SCENARIO), folder=home)
+    unchanged = [f"All {len(inputs)} input files are unchanged."] if inputs else []
+    return (*unchanged, *engine_for(document).verify(document, folder))
+
+
+def _path(home: Path, name: str) -> Path:
+    return (home / name).resolve()
