@@ -1,0 +1,1 @@
+"""The epidemic among areas, as differential equations."""

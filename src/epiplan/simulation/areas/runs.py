@@ -1,0 +1,111 @@
+"""Run an epidemic under schedules, into trajectories or into the state on a later day."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import timedelta
+from functools import partial
+from numbers import Integral
+
+import numpy as np
+
+from epiplan.errors import InputError
+from epiplan.model.arrays import Floats, ratio, read_only
+from epiplan.model.disease import STRENGTHS
+from epiplan.model.schedule import Schedule
+from epiplan.model.state import State
+from epiplan.simulation.areas.epidemic import MOST_DAYS, Epidemic
+from epiplan.simulation.areas.equations import Equations, Period
+from epiplan.simulation.areas.integrator import integrate
+from epiplan.simulation.trajectory import Trajectory
+
+_MOST_KEPT = 4_000_000  # numbers; a longer table is computed again when it is read
+_MOST_TOGETHER = 20_000  # areas × runs in one integration
+
+
+def run(epidemic: Epidemic, schedules: Sequence[Schedule | None], days: int) -> list[Trajectory]:
+    """A trajectory for each schedule. None leaves every lever at 1."""
+    size = max(1, _MOST_TOGETHER // len(epidemic.scenario.region))
+    batches = (schedules[k : k + size] for k in range(0, len(schedules), size))
+    return [one for batch in batches for one in _run_together(epidemic, batch, days)]
+
+
+def advance(epidemic: Epidemic, schedule: Schedule | None, days: int) -> Epidemic:
+    """The same epidemic `days` later, ready to be planned for or run on.
+
+    Its disease has r0 as its strength, because `r_now` and `growth_rate` spoke of day 0.
+    """
+    scenario, start = epidemic.scenario, epidemic.start
+    region = scenario.region
+    for table in _tables(epidemic, [schedule], days):
+        last = table[-1, :, 0]
+    infected = np.ascontiguousarray(last[1:-2].T)
+    # A state takes protection to be independent of infection, so its removed are those who
+    # leave the right number susceptible.
+    untouched = ratio(last[0], 1 - region.immune)
+    removed = np.maximum(region.population - infected.sum(axis=1) - untouched, 0.0)
+    state = State(
+        start.ids,
+        start.stages,
+        read_only(infected),
+        read_only(removed) if scenario.disease.immunity else start.removed,
+        start.as_of and start.as_of + timedelta(days),
+    )
+    disease = replace(scenario.disease, **{**dict.fromkeys(STRENGTHS), "r0": scenario.r0})  # type: ignore[arg-type]
+    later = replace(scenario, disease=disease, state=state)
+    return replace(epidemic, scenario=later, initial_infected=None)
+
+
+def _run_together(
+    epidemic: Epidemic, schedules: Sequence[Schedule | None], days: int
+) -> list[Trajectory]:
+    region, stages = epidemic.scenario.region, epidemic.scenario.disease.stage_names
+    columns = ("susceptible", *stages, "removed", "new_infections")
+    sums, kept = [], []
+    for table in _tables(epidemic, schedules, days):
+        sums.append(table.sum(axis=3))
+        if (days + 1) * table[0].size <= _MOST_KEPT:
+            kept.append(table)
+    totals = np.concatenate(sums)
+
+    def by_day(k: int) -> Iterator[Floats]:
+        for table in kept or _tables(epidemic, [schedules[k]], days):
+            yield from table[:, :, k if kept else 0].transpose(0, 2, 1)
+
+    people = float(region.population.sum())
+    return [
+        Trajectory(region.ids, stages, columns, totals[None, :, :, k], partial(by_day, k), people)
+        for k in range(len(schedules))
+    ]
+
+
+def _tables(
+    epidemic: Epidemic, schedules: Sequence[Schedule | None], days: int
+) -> Iterator[Floats]:
+    """Days 0 to `days`, a few at a time, as days × columns × runs × areas."""
+    if not isinstance(days, Integral) or isinstance(days, bool) or not 0 <= days <= MOST_DAYS:
+        raise InputError(f"days is {days!r}. Give a whole number from 0 to {MOST_DAYS:,}.")
+    equations, periods = Equations(epidemic), _periods(epidemic, schedules)
+    people = np.repeat(epidemic.people[:, None], len(schedules), axis=1)
+
+    def with_removed(values: Floats) -> Floats:
+        removed = np.maximum(equations.population - values[:, :-1].sum(axis=1), 0.0)
+        return np.concatenate([values[:, :-1], removed[:, None], values[:, -1:]], axis=1)
+
+    yield with_removed(np.concatenate([people, np.zeros_like(people[:1])])[None])
+    yield from map(with_removed, integrate(equations, people, periods, days))
+
+
+def _periods(epidemic: Epidemic, schedules: Sequence[Schedule | None]) -> list[Period]:
+    levers = epidemic.scenario.levers
+    followed = [schedule or Schedule.standing(np.ones(len(levers))) for schedule in schedules]
+    for schedule in followed:
+        if (count := schedule.activity.shape[1]) != len(levers):
+            raise InputError(
+                f"The plan has {count:,} activities, but the scenario has {len(levers):,} levers. "
+                "Give one for each."
+            )
+    r0 = np.full((len(followed), 1), epidemic.scenario.r0)
+    return [
+        Period(day, np.array([levers.area_activity(one.on(day)) for one in followed]), r0)
+        for day in sorted({day for schedule in followed for day in schedule.days})
+    ]
