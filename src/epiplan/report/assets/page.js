@@ -1,0 +1,55 @@
+// Draws the charts and tables from the data beside them, and moves them with the slider.
+(() => {
+  const dataIn = (holder) => JSON.parse(holder.querySelector("script").textContent);
+  const theme = JSON.parse(document.getElementById("theme").textContent);
+  const slider = document.getElementById("slider");
+  const away = document.getElementById("away");
+  const drawn = new Map();
+
+  function follow({ view, moves }) {
+    if (slider && moves) view.signal("frame", slider.valueAsNumber).runAsync();
+  }
+
+  async function drawChart(figure) {
+    const holder = figure.querySelector(".view");
+    const width = Math.floor(figure.clientWidth);
+    if (!width || drawn.get(figure)?.width === width) return;
+    drawn.get(figure)?.view?.finalize();
+    const chart = { width };
+    drawn.set(figure, chart);
+    const spec = { ...dataIn(figure), width, padding: 2, autosize: { type: "fit-x", contains: "padding" } };
+    const { aspect, renderer = "svg" } = spec.usermeta ?? {};
+    if (aspect) spec.height = Math.round(Math.min(width * aspect, Math.max(420, innerHeight - 250), 760));
+    const legend = { ...theme.config.legend, columns: Math.max(1, Math.floor(width / 170)) };
+    const { view } = await vegaEmbed(holder, spec, {
+      mode: "vega-lite", config: { ...theme.config, legend }, actions: false, renderer,
+    });
+    follow(Object.assign(chart, { view, moves: spec.params?.some(({ name }) => name === "frame") }));
+  }
+
+  async function drawCharts() {
+    for (const figure of document.querySelectorAll(".chart")) await drawChart(figure);
+    document.body.dataset.ready = "";
+  }
+
+  function move() {
+    for (const text of document.querySelectorAll("[data-frames]")) {
+      text.textContent = JSON.parse(text.dataset.frames)[slider.value];
+    }
+    slider.setAttribute("aria-valuetext", slider.labels[0].textContent);
+    if (away) away.hidden = slider.value === slider.defaultValue;
+    drawn.forEach(follow);
+  }
+
+  if (slider) {
+    slider.oninput = slider.onchange = move;
+    if (away) away.querySelector("button").onclick = () => { slider.value = slider.defaultValue; move(); };
+    move();
+  }
+  const ramp = vega.interpolateColors(theme.activity, "rgb");
+  for (const holder of document.querySelectorAll(".table")) {
+    drawTable(holder, dataIn(holder), (activity) => ramp(Math.min(activity, 1)));
+  }
+  let drawing = drawCharts();
+  addEventListener("resize", vega.debounce(150, () => { drawing = drawing.then(drawCharts); }));
+})();

@@ -1,0 +1,232 @@
+"""The few kinds of chart that the sections are made of.
+
+They are plain Vega-Lite dictionaries, since importing Altair and validating its schema takes
+longer than most plans do. Users' text is only ever data, never a field name or an expression.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from epiplan.report import theme
+from epiplan.report.page import Chart
+
+Spec: TypeAlias = dict[str, Any]
+_HEIGHT, _ROW = 280, 38
+_DASHES = ([1, 0], [6, 4])
+
+
+@dataclass(frozen=True)
+class Axis:
+    """`title` names the unit. `format` is a d3 format, such as ".0%", for exact figures."""
+
+    title: str
+    format: str = ",.3~r"
+    log: bool = False
+    domain: tuple[float, float] | None = None
+    zero: bool = True
+
+    def tooltip(self, field: str) -> Spec:
+        return {"field": field, "type": "quantitative", "title": self.title, "format": self.format}
+
+    def channel(self, field: str) -> Spec:
+        scale: Spec = {"type": "log"} if self.log else {"zero": self.zero}
+        if self.domain:
+            scale |= {"domain": [float(end) for end in self.domain], "nice": False}
+        # Ticks are round numbers, and read best without trailing zeros.
+        ticks = "format(datum.value, abs(datum.value) >= 1e4 ? '~s' : ',.6~r')"
+        if self.format.endswith("%"):
+            ticks = "format(datum.value, '.4~%')"
+        axis = {"labelExpr": f"replace({ticks}, 'G', 'bn')", "tickCount": 5}
+        channel = {"field": field, "type": "quantitative", "title": self.title}
+        return {**channel, "scale": scale, "axis": axis}
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """`low` and `high` draw a band. With `dots` the values are points, such as observations."""
+
+    label: str
+    x: ArrayLike
+    y: ArrayLike
+    low: ArrayLike | None = None
+    high: ArrayLike | None = None
+    dashed: bool = False
+    dots: bool = False
+
+
+def numbers(values: ArrayLike, digits: int = 6) -> list[Any]:
+    """Nested lists of short JSON numbers, with None for what is not finite."""
+    array = np.asarray(values, dtype=np.float64)
+    finite = np.isfinite(array)
+    safe = np.where(finite & (np.abs(array) > 1e-290), array, 0.0)
+    places = digits - 1 - np.floor(np.log10(np.where(safe == 0, 1.0, np.abs(safe))))
+    scale = 10.0 ** np.maximum(places, 0)
+    return list(np.where(finite, np.round(safe * scale) / scale, np.array(None)).tolist())
+
+
+def inline(**columns: Any) -> Spec:
+    """A chart's data, from columns of text or of numbers."""
+    lists = [
+        [str(text) for text in column]
+        if isinstance(next(iter(column), 0), str)
+        else numbers(column)
+        for column in columns.values()
+    ]
+    return {"values": [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]}
+
+
+def shading(field: str, axis: Axis, colours: Sequence[str]) -> Spec:
+    """A colour channel that spreads `colours` evenly over the axis."""
+    scale: Spec = {"range": list(colours), "interpolate": "rgb", "clamp": True}
+    scale |= {"type": "log" if axis.log else "linear"}
+    if axis.domain:
+        scale["domain"] = [float(end) for end in axis.domain]
+    legend = {**axis.channel(field)["axis"], "gradientLength": 240, "gradientThickness": 10}
+    channel = {"field": field, "type": "quantitative", "title": axis.title}
+    return {**channel, "scale": scale, "legend": legend}
+
+
+def lines(
+    name: str,
+    title: str,
+    series: Sequence[Line],
+    x: Axis,
+    y: Axis,
+    *,
+    levels: Mapping[str, float] | None = None,
+    step: bool = False,
+    caption: str = "",
+) -> Chart:
+    """Lines, in the palette's order. `levels` are labelled horizontal rules, such as a capacity."""
+    labels = list(dict.fromkeys(line.label for line in series))
+    legend = {"title": None, "symbolType": "stroke", "symbolStrokeWidth": 3, "symbolOpacity": 1}
+    colour = {"field": "label", "type": "nominal", "scale": {"domain": labels}}
+    encoding = {
+        "x": x.channel("x"),
+        "y": y.channel("y"),
+        "color": {**colour, "legend": legend if len(labels) > 1 else None},
+    }
+    encoding["x"]["scale"]["nice"], encoding["x"]["axis"]["grid"] = False, False
+    tooltip = [{"field": "label", "title": "Series"}, x.tooltip("x"), y.tooltip("y")]
+    curve = {"interpolate": "step-after" if step else "linear", "clip": bool(x.domain or y.domain)}
+    layers = [layer for line in series for layer in _line(line, encoding, tooltip, curve, y.log)]
+    for label, level in (levels or {}).items():
+        layers += _level(label, level, y)
+    return Chart(name, title, {"height": _HEIGHT, "layer": layers}, caption)
+
+
+def _line(line: Line, encoding: Spec, tooltip: list[Spec], curve: Spec, log: bool) -> list[Spec]:
+    def drawn(values: ArrayLike) -> ArrayLike:
+        array = np.asarray(values, dtype=np.float64)
+        return np.where(array > 0, array, np.nan) if log else array
+
+    label = [line.label] * np.size(line.x)
+    layers: list[Spec] = []
+    if line.low is not None and line.high is not None:
+        band = inline(label=label, x=line.x, y=drawn(line.low), high=drawn(line.high))
+        mark = {"type": "area", "opacity": 0.18, **curve}
+        layers.append(
+            {"data": band, "mark": mark, "encoding": {**encoding, "y2": {"field": "high"}}}
+        )
+    # Unseen points along a line give it something to hover over.
+    dots = {"type": "circle", "size": 30 if line.dots else 120, "opacity": 0.8 * line.dots}
+    marks = [
+        {"mark": {**dots, "clip": curve["clip"]}, "encoding": {**encoding, "tooltip": tooltip}}
+    ]
+    if not line.dots:
+        stroke = {"type": "line", "strokeWidth": 2.2, "strokeDash": _DASHES[line.dashed], **curve}
+        marks.insert(0, {"mark": stroke, "encoding": encoding})
+    return [*layers, {"data": inline(label=label, x=line.x, y=drawn(line.y)), "layer": marks}]
+
+
+def _level(label: str, level: float, axis: Axis) -> list[Spec]:
+    data, y = inline(label=[label], y=[level]), axis.channel("y")
+    text = {"type": "text", "x": "width", "align": "right", "dy": -8, "color": theme.MUTED}
+    rule = {"type": "rule", "strokeDash": [4, 4], "color": theme.MUTED}
+    return [
+        {"data": data, "mark": rule, "encoding": {"y": y}},
+        {"data": data, "mark": text, "encoding": {"y": y, "text": {"field": "label"}}},
+    ]
+
+
+def bars(
+    name: str,
+    title: str,
+    labels: Sequence[str],
+    values: ArrayLike,
+    axis: Axis,
+    *,
+    highlight: Sequence[str] | None = None,
+    low: ArrayLike | None = None,
+    high: ArrayLike | None = None,
+    caption: str = "",
+) -> Chart:
+    """Horizontal bars in the order given, grey unless in `highlight`; `low` to `high` is a whisker."""
+    colours = [theme.PLAN if highlight is None or k in highlight else theme.OTHER for k in labels]
+    ends = {} if low is None or high is None else {"low": low, "high": high}
+    data = inline(row=range(len(labels)), label=labels, value=values, colour=colours, **ends)
+    spec = bar_rows(axis, {"field": "colour", "type": "nominal", "scale": None})
+    if ends:
+        whisker = {"x": axis.channel("low"), "x2": {"field": "high"}}
+        spec["layer"].append({"mark": {"type": "rule", "yOffset": 8}, "encoding": whisker})
+    return Chart(name, title, {**spec, "data": data, "height": _ROW * len(labels)}, caption)
+
+
+def bar_rows(axis: Axis, colour: Spec) -> Spec:
+    """Bars of `row`, `label` and `value`. Labels go above them, where a phone has room."""
+    bar = {"type": "bar", "height": 12, "yOffset": 8, "cornerRadiusEnd": 2}
+    label = {"type": "text", "x": 0, "align": "left", "dy": -7, "limit": {"expr": "width - 70"}}
+    value = {"type": "text", "x": "width", "align": "right", "dy": -7, "fontWeight": "bold"}
+    tooltip = [{"field": "label", "title": "Name"}, axis.tooltip("value")]
+    x = axis.channel("value")
+    x["axis"]["grid"] = False
+    return {
+        "encoding": {"y": {"field": "row", "type": "ordinal", "axis": None}, "tooltip": tooltip},
+        "layer": [
+            {"mark": bar, "encoding": {"x": {**x, "stack": None}, "color": colour}},
+            {"mark": label, "encoding": {"text": {"field": "label"}}},
+            {"mark": value, "encoding": {"text": axis.tooltip("value")}},
+        ],
+    }
+
+
+def scatter(
+    name: str,
+    title: str,
+    labels: Sequence[str],
+    xs: ArrayLike,
+    ys: ArrayLike,
+    x: Axis,
+    y: Axis,
+    *,
+    activity: ArrayLike | None = None,
+    diagonal: bool = False,
+    caption: str = "",
+) -> Chart:
+    """Labelled points, in the map's colours if they have an `activity`. `diagonal` draws y = x."""
+    across, up = np.asarray(xs, dtype=np.float64), np.asarray(ys, dtype=np.float64)
+    shown = np.isfinite(across + up) & ((across > 0) | (not x.log)) & ((up > 0) | (not y.log))
+    columns = {"label": np.array(labels, dtype=object), "x": across, "y": up}
+    encoding: Spec = {"x": x.channel("x"), "y": y.channel("y")}
+    tooltip = [{"field": "label", "title": "Name"}, x.tooltip("x"), y.tooltip("y")]
+    mark = {"type": "circle", "size": 55 if shown.sum() < 400 else 22, "color": theme.PLAN}
+    mark |= {"opacity": 0.9, "stroke": theme.MUTED, "strokeWidth": 0.4}
+    points: Spec = {"mark": mark, "encoding": {"tooltip": tooltip}}
+    if activity is not None:
+        columns["activity"] = np.asarray(activity)
+        points["encoding"]["color"] = shading("activity", ACTIVITY, theme.ACTIVITY)
+        tooltip.append(ACTIVITY.tooltip("activity"))
+    layers = [{**points, "data": inline(**{key: one[shown] for key, one in columns.items()})}]
+    if diagonal and shown.any():
+        both = np.stack([across[shown], up[shown]])
+        ends = sorted([both.min(axis=1).max(), both.max(axis=1).min()])
+        rule = {"type": "line", "color": theme.INK, "strokeDash": [4, 4], "strokeWidth": 1}
+        layers.append({"data": inline(x=ends, y=ends), "mark": rule})
+    return Chart(name, title, {"height": 320, "encoding": encoding, "layer": layers}, caption)
+
+
+ACTIVITY = Axis("Activity (% of normal)", ".0%", domain=(0, 1))

@@ -1,0 +1,110 @@
+"""The report: a page is sections, and a section is blocks. All text is plain, never markup."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# One text, or one for each stop of the page's slider.
+Text: TypeAlias = str | Sequence[str]
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A key figure: "61%", "of jobs kept", "38% if all close alike"."""
+
+    value: Text
+    label: str
+    detail: Text = ""
+
+
+@dataclass(frozen=True)
+class Figures:
+    figures: Sequence[Figure]
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """A Vega-Lite view with its data inline. `name` is the stem of its picture's file.
+
+    The page sets the width, and moves the view's parameter `frame` with its slider. Two charts
+    in a row stand side by side, unless they are `wide`.
+    """
+
+    name: str
+    title: str
+    spec: Mapping[str, Any] = field(repr=False)
+    caption: str = ""
+    wide: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Sorts by any column, and searches when it is long. The frame's columns are the headings.
+
+    `formats` gives number formats by heading, such as ".1%" or ",.0f". The `shaded` columns are
+    activities, and get a swatch in the map's colours.
+    """
+
+    frame: "pd.DataFrame"
+    formats: Mapping[str, str] = field(default_factory=dict)
+    title: str = ""
+    shaded: Sequence[str] = ()
+    search: bool = False  # even when it is short
+
+
+@dataclass(frozen=True)
+class Notes:
+    """A titled list of sentences. One without any is left out."""
+
+    title: str
+    items: Sequence[str]
+
+
+Block: TypeAlias = str | Figures | Chart | Table | Notes  # a string is a paragraph
+
+
+@dataclass(frozen=True)
+class Section:
+    """A block that is None is left out, as is a section without blocks."""
+
+    title: str
+    blocks: Sequence[Block | None]
+
+
+@dataclass(frozen=True)
+class Slider:
+    """`away` is shown while the slider is not at its `start`."""
+
+    label: str
+    stops: Sequence[str]
+    start: int = 0
+    away: str = ""
+
+
+@dataclass(frozen=True)
+class Page:
+    """The first screen is the headline and the `picture`, beside the slider, figures and `aside`."""
+
+    title: str
+    headline: Text
+    sections: Sequence[Section | None] = ()
+    figures: Sequence[Figure] = ()
+    picture: Chart | None = None
+    aside: Chart | None = None
+    slider: Slider | None = None
+    generated: bool = False
+
+    def charts(self) -> Iterator[Chart]:
+        blocks = [block for section in self.sections if section for block in section.blocks]
+        return (one for one in (self.picture, self.aside, *blocks) if isinstance(one, Chart))
+
+
+def page_files(page: Page, charts: Sequence[str] = ()) -> dict[str, str | bytes]:
+    """report.html, and charts/NAME.png or .svg for each format in `charts`."""
+    from epiplan.report.html import to_html
+    from epiplan.report.pictures import pictures
+
+    return {"report.html": to_html(page), **pictures(page.charts(), charts)}

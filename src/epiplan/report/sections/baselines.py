@@ -1,0 +1,105 @@
+"""The plan against simpler policies, in cost and in infections."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from epiplan.model.answer import Answer, Baseline
+from epiplan.report.charts import Axis, bars
+from epiplan.report.page import Chart, Section, Table
+from epiplan.report.words import capital
+
+_POLICIES = {
+    "plan": "This plan",
+    "none": "No closure",
+    "uniform": "Close everywhere alike",
+    "random": "Close at random",
+    "bounded_decline": "Bounded decline",
+    "two_level": "Best two levels",
+    "highest_cases": "Close where cases are highest",
+    "own": "Your plan",
+}
+_TWINS = {"_same_cost": "same cost", "_same_r": "same R"}
+
+
+def policy_label(name: str) -> str:
+    """A policy's name in summary.json as the page shows it. Any other name stays as it is."""
+    for suffix, match in _TWINS.items():
+        if name.endswith(suffix):
+            return f"{policy_label(name.removesuffix(suffix))}, {match}"
+    return _POLICIES.get(name, name)
+
+
+def baselines_section(answer: Answer, infections: Mapping[str, float] | None = None) -> Section:
+    """`infections` are the simulated new infections by policy, with the plan's as "plan"."""
+    plan = Baseline(answer.activity, answer.value_kept, answer.cost, answer.r_after, True, True)
+    policies, counted = {"plan": plan, **answer.baselines}, infections or {}
+    matched = (
+        "costs no more than the budget"
+        if answer.question.budget is not None
+        else ("is tightened until it meets the same goal")
+    )
+    intro = f"Each simpler policy runs on the same model, and {matched}, where it can."
+    if any(name.endswith(tuple(_TWINS)) for name in policies):
+        intro += " Some are also matched to the plan the other way, as their names say."
+    return Section(
+        "Against simpler policies",
+        [
+            intro,
+            _cost_chart(answer, policies),
+            _infections_chart(policies, counted) if len(counted) > 1 else _r_chart(policies),
+            _table(answer, policies, counted),
+        ],
+    )
+
+
+def _label(name: str, policy: Baseline) -> str:
+    misses = not policy.meets_goal and name != "none" and not name.endswith(tuple(_TWINS))
+    flaw = " (misses the goal)" if misses else ""
+    return policy_label(name) + (flaw or ("" if policy.within_limits else " (outside the limits)"))
+
+
+def _main(policies: Mapping[str, Baseline]) -> dict[str, Baseline]:
+    return {name: one for name, one in policies.items() if not name.endswith(tuple(_TWINS))}
+
+
+def _bars(
+    name: str, title: str, policies: Mapping[str, Baseline], by: Mapping[str, float], axis: Axis
+) -> Chart:
+    labels = [_label(key, policies[key]) if key in policies else policy_label(key) for key in by]
+    return bars(name, title, labels, list(by.values()), axis, highlight=[_POLICIES["plan"]])
+
+
+def _cost_chart(answer: Answer, policies: Mapping[str, Baseline]) -> Chart:
+    unit = answer.question.levers.unit
+    lost = {name: 1 - one.value_kept for name, one in _main(policies).items()}
+    axis = Axis(f"{capital(unit)} lost (% of the total)", ".1%")
+    return _bars("baselines-cost", "What each policy costs", policies, lost, axis)
+
+
+def _infections_chart(policies: Mapping[str, Baseline], counted: Mapping[str, float]) -> Chart:
+    by = {name: count for name, count in counted.items() if not name.endswith(tuple(_TWINS))}
+    axis = Axis("New infections in the simulation (people)", ",.0f")
+    return _bars("baselines-infections", "Infections under each", policies, by, axis)
+
+
+def _r_chart(policies: Mapping[str, Baseline]) -> Chart:
+    reached = {name: one.r_after for name, one in _main(policies).items()}
+    axis = Axis("R (new infections per case)", ".2f")
+    return _bars("baselines-r", "The R that each reaches", policies, reached, axis)
+
+
+def _table(answer: Answer, policies: Mapping[str, Baseline], counted: Mapping[str, float]) -> Table:
+    kept, cost = f"{capital(answer.question.levers.unit)} kept", "Cost (× total value)"
+    frame = pd.DataFrame(
+        {
+            "Policy": [_label(name, one) for name, one in policies.items()],
+            "R": [one.r_after for one in policies.values()],
+            kept: [one.value_kept for one in policies.values()],
+        }
+    )
+    if answer.question.cost.curve == "inverse":  # otherwise the cost is what is not kept
+        frame[cost] = [one.cost for one in policies.values()]
+    if counted:
+        frame["New infections"] = [counted.get(name, float("nan")) for name in policies]
+    return Table(frame, {"R": ".2f", kept: ".1%", cost: ".3f", "New infections": ",.0f"})

@@ -1,0 +1,42 @@
+"""Numbers as a reader would say them."""
+
+import math
+
+
+def percent(share: float) -> str:
+    """Whole percents, with a decimal where they would hide that something is lost or left."""
+    if not math.isfinite(share):
+        return "unbounded"
+    return f"{share:.1%}" if 0.0005 <= share < 0.095 or 0.99 < share < 0.9995 else f"{share:.0%}"
+
+
+def percents(share: float, other: float) -> tuple[str, str]:
+    """Two shares to be compared, with a decimal if they are close."""
+    if 0.0005 < abs(share - other) < 0.02:
+        return f"{share:.1%}", f"{other:.1%}"
+    return percent(share), percent(other)
+
+
+def at_most(share: float) -> str:
+    """A small bound as a percentage, rounded up so that it stays true."""
+    if share < 1e-8:
+        return "0.000001%"
+    places = max(0, 1 - math.floor(math.log10(100 * share)))
+    return f"{math.ceil(100 * share * 10**places) / 10**places:.{places}f}%"
+
+
+def amount(number: float) -> str:
+    """A count or a value, to about three digits."""
+    for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+        if abs(number) >= size * 0.9995:
+            return f"{amount(number / size)} {word}"
+    return f"{number:,.0f}" if abs(number) >= 99.95 or abs(number) < 1e-3 else f"{number:.3g}"
+
+
+def r_text(r: float) -> str:
+    return f"{r:,.0f}" if r >= 100 else f"{r:.2f}"
+
+
+def capital(text: str) -> str:
+    """Unlike str.capitalize, this leaves "GDP" alone."""
+    return text[:1].upper() + text[1:]
