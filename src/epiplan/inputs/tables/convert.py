@@ -1,0 +1,201 @@
+"""From a table's columns to numbers, dates and joined ids, with messages that name the cell."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from epiplan.errors import InputError
+from epiplan.inputs.tables.dates import DateOrderError, is_date, patterns_for, to_dates
+from epiplan.inputs.tables.labels import Labels, to_arrow, to_numpy
+from epiplan.inputs.tables.numbers import (
+    doubtful,
+    is_number,
+    likely_decimal,
+    proven_decimal,
+    to_number,
+)
+from epiplan.inputs.tables.records import as_text
+from epiplan.inputs.tables.words import fold, is_missing, plain_code
+from epiplan.model.arrays import Floats, Ints
+
+if TYPE_CHECKING:
+    from epiplan.inputs.tables.table import Table
+
+_HEAD = 1000
+# The parts of a United States census code, whose width a small state's file cannot show.
+_CENSUS_WIDTHS = {r"state( ?(fp|fips).*)?": 2, r"county( ?(fp|fips).*)?": 3, r"tract(ce.*)?": 6}
+
+
+def rows_of(cells: Any, rows: Ints) -> Any:
+    """A few sorted rows. Arrow's `take` would first copy a large table into one piece."""
+    batches, start = [], 0
+    for batch in cells.to_batches():
+        low, high = np.searchsorted(rows, [start, start + len(batch)])
+        batches.append(batch.take(to_arrow(rows[low:high] - start)))
+        start += len(batch)
+    return pa.Table.from_batches(batches, cells.schema).combine_chunks()
+
+
+def kind_of(labels: Labels) -> str:
+    """What most of a column holds: "number", "date", "text", or "nothing"."""
+    kinds = Counter(
+        "number" if is_number(text) else "date" if is_date(text) else "text"
+        for text in labels.values[:30]
+        if not is_missing(text)
+    )
+    return kinds.most_common(1)[0][0] if kinds else "nothing"
+
+
+def joined(names: Sequence[str], parts: Sequence[Labels]) -> Labels:
+    """Codes run together, each padded to its width. Names are joined with a comma."""
+    if any(kind_of(part) == "text" and max(map(len, part.values)) > 4 for part in parts):
+        joint, padded = ", ", list(parts)
+    else:
+        joint, padded = "", [_padded(n, part) for n, part in zip(names, parts, strict=True)]
+    whole = padded[0]
+    for part in padded[1:]:
+        whole = whole.paired(part, lambda a, b: f"{a}{joint}{b}" if a and b else "")
+    return whole
+
+
+def _padded(name: str, part: Labels) -> Labels:
+    part = part.map(lambda text: re.sub(r"^(\d+)\.0+$", r"\1", text))
+    known = [width for form, width in _CENSUS_WIDTHS.items() if re.fullmatch(form, fold(name))]
+    width = max([*known, *(len(text) for text in part.values if text.isdecimal())], default=0)
+    return part.map(lambda text: plain_code(text).zfill(width) if text.isdecimal() else text)
+
+
+def numbers(
+    table: "Table[Any]",
+    names: Sequence[str],
+    bounds: tuple[float, float],
+    missing: float | None,
+    counts: bool,
+) -> Floats:
+    """Rows × columns. The columns share one decimal mark."""
+    grid = np.empty((len(names), len(table)))
+    slow = [k for k, name in enumerate(names) if not _read_plain(table, name, grid[k])]
+    if slow:
+        decimal = _decimal(table, [names[k] for k in slow], counts)
+        for k in slow:
+            labels = table.labels(names[k])
+            grid[k] = np.array([to_number(text, decimal) for text in labels.values])[labels.codes]
+    low, high = bounds
+    for name, column in zip(names, grid, strict=True):
+        least, most = column.min(initial=math.inf), column.max(initial=-math.inf)
+        if not (low <= least and most <= high and -math.inf < least and most < math.inf):
+            _mend_or_refuse(table, name, column, bounds, missing)
+    return grid.T
+
+
+def _read_plain(table: "Table[Any]", name: str, out: Floats) -> bool:
+    """Let Arrow read a column that holds nothing but plain numbers. False if it holds more."""
+    column, kind = table.cells[name], pa.float64()
+    if column.null_count:
+        return False
+    if pa.types.is_string(column.type):
+        head = "".join(texts := column.slice(0, _HEAD).to_pylist())
+        if head.isdecimal():
+            kind = pa.uint64()  # a later 1.234 must not slip through
+        elif table.settings.decimal == "," or proven_decimal(texts[:50]) != ".":
+            return False
+    start = 0
+    try:
+        for chunk in column.chunks:
+            values = chunk.cast(kind, safe=False).cast(pa.float64(), safe=False)
+            out[start : start + len(chunk)] = to_numpy(values, np.float64)
+            start += len(chunk)
+    except pa.ArrowInvalid:
+        return False
+    return True
+
+
+def _decimal(table: "Table[Any]", names: Sequence[str], counts: bool) -> str:
+    if not any(pa.types.is_string(table.cells[name].type) for name in names):
+        return "."
+    if table.settings.decimal:
+        return str(table.settings.decimal)
+    texts = list({text: None for name in names for text in table.labels(name).values})
+    if proven := proven_decimal(texts):
+        return proven
+    if not (unsure := doubtful(texts)):
+        return "."
+    separator = table.parts[0].separator
+    if separator != "," and (proven := _decimal_elsewhere(table)):
+        return proven
+    example = unsure[0]
+    if (likely := likely_decimal(texts, separator, counts)) is None:
+        name = next(name for name in names if example in table.labels(name).values)
+        row = int(table.labels(name).where(example.__eq__).argmax())
+        one, other = (f"{to_number(example, mark):g}" for mark in ".,")
+        raise InputError(
+            f"{table.place(row, name)}: '{example}' could be {one} or {other}. In "
+            f'[{table.section}], set decimal = "." for the first or decimal = "," for the second.'
+        )
+    if likely not in example and separator == ";":
+        table.note(f"'{example}' was read as {to_number(example, likely):g}. Else set `decimal`.")
+    return likely
+
+
+def _decimal_elsewhere(table: "Table[Any]") -> str | None:
+    """A decimal comma in another column. A point there proves less: it may be a coordinate's."""
+    head = table.cells.slice(0, 100)
+    texts = (text for column in head.columns[:100] for text in as_text(column).to_pylist() if text)
+    return "," if proven_decimal(text.strip() for text in texts) == "," else None
+
+
+def _mend_or_refuse(
+    table: "Table[Any]",
+    name: str,
+    column: Floats,
+    bounds: tuple[float, float],
+    missing: float | None,
+) -> None:
+    labels, (low, high) = table.labels(name), bounds
+    wrong = ~(np.isfinite(column) & (low <= column) & (column <= high))
+    empty = labels.where(is_missing)
+    if missing is not None:
+        column[empty] = missing
+        wrong &= ~empty
+    if not wrong.any():
+        return
+    row, others = int(wrong.argmax()), int(wrong.sum()) - 1
+    text = labels[row][:40]
+    if empty[row]:
+        fault = f"the number is missing ('{text}')" if text else "the number is missing"
+    elif np.isnan(column[row]):
+        fault = f"'{text}' is not a number" + " like the others" * is_number(text)
+    else:
+        fault = f"'{text}' is " + ("negative" if column[row] < 0 <= low else "out of range")
+    start = "" if math.isinf(low) else f" of at least {low:g}"
+    wanted = start if math.isinf(high) else f" from {low:g} to {high:g}"
+    more = f" {others:,} more rows are wrong too." if others else ""
+    raise InputError(f"{table.place(row, name)}: {fault}. Give a finite number{wanted}.{more}")
+
+
+def days(
+    table: "Table[Any]", texts: Sequence[str], place: Callable[[int], str]
+) -> NDArray[np.datetime64]:
+    """The date of each text. `place` says where the text at a position stands."""
+    pattern = table.settings.date_format
+    try:
+        found = to_dates(texts, pattern)
+    except DateOrderError as error:
+        k = error.args[0]
+        day_first, month_first = patterns_for(texts[k])
+        raise InputError(
+            f"{place(k)}: the date '{texts[k]}' could have its day or its month first. In "
+            f'[{table.section}], set date_format = "{day_first}" or "{month_first}".'
+        ) from None
+    if None in found:
+        k = found.index(None)
+        fault = f"'{texts[k][:40]}' is not a date" if texts[k] else "the date is missing"
+        form = f"as {pattern}" if pattern else "all in one way, such as 2020-04-18"
+        raise InputError(f"{place(k)}: {fault}. Write dates {form}, or set `date_format`.")
+    return np.array(found, dtype="datetime64[D]")

@@ -1,0 +1,166 @@
+"""Shapes files as tables. Their outlines are built only if someone asks for them."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Callable
+from pathlib import Path, PurePosixPath
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+from epiplan.errors import InputError, listing
+from epiplan.inputs.tables.part import Part
+from epiplan.inputs.tables.records import record_cells
+from epiplan.inputs.tables.settings import FileSettings
+from epiplan.inputs.tables.unpack import zip_members
+from epiplan.inputs.tables.workbook import choose
+
+FEATURE_ID = "feature id"
+_DEGREES = re.compile(r"(CRS84|\b4326|\b4269|\b4258)$")
+_SHAPEFILE, _GEOPACKAGE = b"\0\0\x27\x0a", b"SQLite format 3"
+_SIDECARS = (".dbf", ".shx", ".prj", ".cpg")
+
+
+def is_binary_shapes(data: bytes) -> bool:
+    return data.startswith((_SHAPEFILE, _GEOPACKAGE)) or bool(zip_members(data))
+
+
+def from_geojson(content: dict[str, Any], settings: FileSettings, name: str) -> Part:
+    features = content.get("features", [content])
+    try:
+        records = [_properties(feature) for feature in features]
+        crs = settings.crs or ((content.get("crs") or {}).get("properties") or {}).get("name")
+    except (AttributeError, TypeError):
+        raise InputError(f"{name} is not valid GeoJSON. Export it again.") from None
+
+    def outlines() -> Any:
+        return _in_degrees(_geometries(features, name), crs, name)
+
+    return Part(name, record_cells(records, name), "GeoJSON", row_word="feature", shapes=outlines)
+
+
+def _properties(feature: dict[str, Any]) -> dict[str, Any]:
+    own = {FEATURE_ID: feature["id"]} if feature.get("id") is not None else {}
+    return own | (feature.get("properties") or {})
+
+
+def _geometries(features: list[dict[str, Any]], name: str) -> Any:
+    from shapely.errors import ShapelyError
+    from shapely.geometry import shape
+
+    found = np.full(len(features), None, dtype=object)
+    for k, feature in enumerate(features):
+        try:
+            with np.errstate(invalid="ignore"):
+                found[k] = shape(feature["geometry"]) if feature.get("geometry") else None
+        except (ShapelyError, ValueError, TypeError, LookupError, AttributeError) as error:
+            raise InputError(
+                f"{name}, feature {k + 1}: the geometry is not valid ({error}). Export it again."
+            ) from None
+    return found
+
+
+def from_topojson(data: bytes, settings: FileSettings, name: str) -> Part:
+    return _through_gdal({"shapes.topojson": data}, settings, name, "TopoJSON")
+
+
+def from_binary_shapes(data: bytes, path: Path, settings: FileSettings, name: str) -> Part:
+    if data.startswith(_GEOPACKAGE):
+        return _through_gdal({"shapes.gpkg": data}, settings, name, "GeoPackage")
+    if data.startswith(_SHAPEFILE):
+        beside = [
+            other
+            for other in sorted(path.parent.iterdir())
+            if other.stem == path.stem and other.suffix.lower() in _SIDECARS
+        ]
+        files = {f"shapes{other.suffix.lower()}": other.read_bytes() for other in beside}
+        opened = tuple(other.name for other in beside)
+        return _through_gdal({"shapes.shp": data} | files, settings, name, "shapefile", opened)
+    members = [PurePosixPath(member) for member in zip_members(data)]
+    layers = {member.stem: member for member in members if member.suffix.lower() == ".shp"}
+    chosen = layers[_layer(list(layers), settings.sheet, name)]
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    try:
+        files = {
+            f"shapes{member.suffix.lower()}": archive.read(str(member))
+            for member in sorted(members, key=lambda member: member != chosen)
+            if member.with_suffix("") == chosen.with_suffix("")
+            and member.suffix.lower() in (".shp", *_SIDECARS)
+        }
+    except Exception as error:  # zipfile passes on whatever its codecs raise
+        raise InputError(f"{name} is damaged ({error}). Download it again.") from None
+    return _through_gdal(files, settings.model_copy(update={"sheet": None}), name, "shapefile")
+
+
+def _layer(layers: list[str], wanted: str | int | None, name: str) -> str:
+    if wanted is None and len(layers) != 1:
+        raise InputError(
+            f'{name} has the layers {listing(layers, 12)}. Choose one with sheet = "NAME".'
+        )
+    return layers[0] if wanted is None else choose(layers, wanted, name, "layer")
+
+
+def _through_gdal(
+    files: dict[str, bytes],
+    settings: FileSettings,
+    name: str,
+    form: str,
+    sidecars: tuple[str, ...] = (),
+) -> Part:
+    """GDAL sees only copies whose format is known, so a file cannot send it anywhere else."""
+    import pyogrio
+    import shapely
+    from pyogrio.errors import DataLayerError, DataSourceError
+
+    with TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        for file, content in files.items():
+            Path(folder, file).write_bytes(content)
+        path = Path(folder, next(iter(files)))
+        try:
+            layers = [layer for layer, kind in pyogrio.list_layers(path) if kind]
+            meta, _, outlines, fields = pyogrio.raw.read(
+                path,
+                layer=_layer(layers, settings.sheet, name),
+                encoding=settings.encoding,
+                force_2d=True,
+                datetime_as_string=True,
+            )
+        except (DataSourceError, DataLayerError, UnicodeError) as error:
+            reason = str(error).replace(folder, "").partition(";")[0]
+            raise InputError(f"{name} is not a whole {form} ({reason}). Export it again.") from None
+    rows = zip(*(field.tolist() for field in fields), strict=True)
+    records = [dict(zip(meta["fields"], row, strict=True)) for row in rows]
+    crs = settings.crs or meta["crs"]
+    shapes: Callable[[], Any] = lambda: _in_degrees(  # noqa: E731
+        shapely.from_wkb(outlines, on_invalid="fix"), crs, name
+    )
+    cells = record_cells(records, name)
+    return Part(name, cells, form, row_word="feature", shapes=shapes, sidecars=sidecars)
+
+
+def _in_degrees(outlines: Any, crs: str | None, name: str) -> Any:
+    import shapely
+
+    outlines = shapely.force_2d(outlines)
+    if crs and not _DEGREES.search(str(crs)):
+        from pyproj import Transformer
+        from pyproj.exceptions import ProjError
+
+        try:
+            move = Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform
+        except ProjError:
+            raise InputError(
+                f"{name} is in the unknown projection '{crs}'. Set one such as crs = \"EPSG:27700\"."
+            ) from None
+        outlines = shapely.transform(outlines, move, interleaved=False)
+    points = shapely.get_coordinates(outlines)
+    if not (np.abs(points) <= (360, 90)).all():
+        raise InputError(
+            f"{name} is not in degrees of longitude and latitude, and does not name its "
+            'projection rightly. Set it, such as crs = "EPSG:27700".'
+        )
+    return outlines

@@ -1,0 +1,111 @@
+"""Tables that come with types: JSON, Parquet and pandas."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pyarrow as pa
+
+from epiplan.errors import InputError
+from epiplan.inputs.tables.part import Part, from_rows, text_array
+from epiplan.inputs.tables.unpack import require_shape
+from epiplan.inputs.tables.workbook import cell_text
+
+
+def parse_json(data: bytes, name: str) -> Any:
+    try:
+        return json.loads(data)
+    except json.JSONDecodeError as error:
+        try:
+            return [json.loads(line) for line in data.splitlines() if line.strip()]
+        except (ValueError, RecursionError):
+            raise InputError(
+                f"{name}, line {error.lineno}: not valid JSON ({error.msg}). Download it again."
+            ) from None
+    except (ValueError, RecursionError):
+        raise InputError(f"{name} is JSON, but not a table. Give a list of rows.") from None
+
+
+def from_json(content: Any, header: bool | int | None, name: str) -> Part:
+    """A list of rows with the header first, as the Census API gives; or a list of objects."""
+    if isinstance(content, dict):
+        lists = [value for value in content.values() if isinstance(value, list) and value]
+        content = lists[0] if len(lists) == 1 else None
+    if isinstance(content, list) and all(isinstance(row, list) for row in content):
+        rows = [[_json_text(cell) for cell in row] for row in content]
+        return from_rows(rows, header, name, "JSON")
+    if isinstance(content, list) and all(isinstance(row, dict) for row in content):
+        return Part(name, record_cells(content, name), "JSON", row_word="record")
+    raise InputError(f"{name} is JSON, but not a table. Give a list of rows or of objects.")
+
+
+def record_cells(records: Sequence[Mapping[str, Any]], name: str) -> Any:
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    require_shape(name, len(records), len(keys))
+    columns = [text_array([_json_text(record.get(key)) for record in records]) for key in keys]
+    return pa.Table.from_arrays(columns, names=keys)
+
+
+def _json_text(cell: object) -> str:
+    return json.dumps(cell) if isinstance(cell, dict | list) else cell_text(cell)
+
+
+def from_parquet(data: bytes, name: str) -> Part:
+    from pyarrow import parquet
+
+    try:
+        source = parquet.ParquetFile(pa.BufferReader(data))
+        require_shape(name, source.metadata.num_rows, source.metadata.num_columns)
+        return Part(name, plain_types(source.read()), "Parquet")
+    except (pa.ArrowException, OSError) as error:
+        raise InputError(f"{name} is a damaged Parquet file ({error}). Save it again.") from None
+
+
+def from_frame(frame: Any, name: str) -> Part:
+    """An index that is more than a row count becomes the first column."""
+    if any(frame.index.names) or frame.index.dtype.kind != "i" or _is_square(frame):
+        frame = frame.reset_index(allow_duplicates=True)
+    shapes = None
+    if (geometry := getattr(frame, "active_geometry_name", None)) is not None:
+        outlines = frame.geometry.to_crs(4326) if frame.crs else frame.geometry
+        frame, shapes = frame.drop(columns=geometry), outlines.to_numpy
+    names = [cell_text(column) for column in frame.columns]
+    names = [n if n not in names[:k] else f"{n} (column {k + 1})" for k, n in enumerate(names)]
+    columns = [_frame_column(frame.iloc[:, k]) for k in range(len(names))]
+    cells = plain_types(pa.Table.from_arrays(columns, names=names))
+    return Part(name, cells, "a pandas table", shapes=shapes)
+
+
+def _is_square(frame: Any) -> bool:
+    return set(map(str, frame.index)) == set(map(str, frame.columns)) if len(frame) < 1e5 else False
+
+
+def _frame_column(series: Any) -> Any:
+    try:
+        return pa.array(series, from_pandas=True)
+    except (pa.ArrowException, OverflowError):  # mixed types
+        return text_array(
+            ["" if gap else cell_text(v) for v, gap in zip(series, series.isna(), strict=True)]
+        )
+
+
+def plain_types(cells: Any) -> Any:
+    """Numbers stay numbers, for speed. Everything else becomes text."""
+    return pa.Table.from_arrays([_plain(c) for c in cells.columns], names=cells.column_names)
+
+
+def _plain(column: Any) -> Any:
+    if pa.types.is_dictionary(column.type):
+        column = column.cast(column.type.value_type)
+    if pa.types.is_integer(column.type) or pa.types.is_floating(column.type):
+        return column
+    return as_text(column)
+
+
+def as_text(column: Any) -> Any:
+    if not pa.types.is_floating(column.type):
+        try:
+            return column.cast(pa.string())
+        except pa.ArrowException:  # nested or binary
+            pass
+    return text_array([_json_text(cell) for cell in column.to_pylist()])

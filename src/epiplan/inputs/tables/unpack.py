@@ -1,0 +1,143 @@
+"""From paths to bytes: patterns, compression known by content, and limits on size."""
+
+import bz2
+import glob
+import gzip
+import io
+import lzma
+import zipfile
+import zlib
+from collections.abc import Callable, Sequence
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from epiplan.errors import InputError, listing, suggestion
+
+MOST_BYTES = 4 * 2**30
+MOST_ROWS = 200_000_000
+MOST_COLUMNS = 50_000
+# Real tables shrink 5 to 50 times. Beyond this much output, a far higher ratio is refused early.
+_MOST_RATIO, _ANY_RATIO_BYTES = 300, 64 * 2**20
+_MOST_LAYERS = 3
+_STREAMS: dict[bytes, Callable[[io.BytesIO], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh91AY": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_DOCUMENTS = (".md", ".pdf", ".html", ".xml", ".doc", ".docx")
+_DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
+
+
+def expand(source: Path | Sequence[Path]) -> list[Path]:
+    """The files that a path, a pattern or a list of them names."""
+    found: list[Path] = []
+    for path in [source] if isinstance(source, Path) else source:
+        found += [path] if path.exists() else _matches(path)
+    if len(set(found)) < len(found):
+        twice = next(path for path in found if found.count(path) > 1)
+        raise InputError(f"{twice} is listed twice. Give each file once.")
+    return found
+
+
+def _matches(path: Path) -> list[Path]:
+    # The folders that exist are taken as they are, even with brackets in their names.
+    base = next(folder for folder in path.parents if folder.exists())
+    pattern = str(path.relative_to(base))
+    names = glob.glob(pattern, root_dir=base, recursive=True)  # noqa: PTH207
+    if files := sorted(base / name for name in names if (base / name).is_file()):
+        return files
+    if glob.has_magic(pattern):
+        raise InputError(f"No file matches {path}. Paths start from the scenario's folder.")
+    hint = suggestion(pattern, (near.name for near in base.glob("*")), cutoff=0.75)
+    raise InputError(f"{path} does not exist.{hint} Paths start from the scenario's folder.")
+
+
+def unpack(path: Path, member: str | int | None = None) -> bytes:
+    """A file's content, out of any compression. Workbooks and zipped shapefiles stay zipped."""
+    if not path.is_file():
+        raise InputError(f"{path} is not a file. Name one, or a pattern such as {path.name}/*.csv.")
+    try:
+        packed = path.stat().st_size
+        _require_size(path, packed, packed)
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+    try:
+        for _ in range(_MOST_LAYERS + 1):
+            if (stream := _inner(path, data, member)) is None:
+                return data
+            with stream:
+                data = _drain(path, stream, packed)
+    except _DAMAGE as error:
+        raise InputError(
+            f"{path} cannot be unpacked: it is damaged, cut off or locked ({error}). "
+            "Download or save it again."
+        ) from None
+    raise InputError(f"{path} is packed more than {_MOST_LAYERS} times over. Unpack it first.")
+
+
+def zip_members(data: bytes) -> list[str]:
+    if not data.startswith(b"PK\x03\x04"):
+        return []
+    names = zipfile.ZipFile(io.BytesIO(data)).namelist()
+    return [n for n in names if not n.endswith("/") and not _is_hidden(PurePosixPath(n))]
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(b"\xd0\xcf\x11\xe0") or bool(_WORKBOOK_PARTS & set(zip_members(data)))
+
+
+def _is_hidden(name: PurePosixPath) -> bool:
+    return name.name.startswith(".") or "__MACOSX" in name.parts
+
+
+def _inner(path: Path, data: bytes, member: str | int | None) -> Any:
+    for magic, opener in _STREAMS.items():
+        if data.startswith(magic):
+            return opener(io.BytesIO(data))
+    if not (names := zip_members(data)):
+        return None
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    _require_size(path, sum(info.file_size for info in archive.infolist()), len(data))
+    if is_workbook(data) or any(name.lower().endswith(".shp") for name in names):
+        return None
+    tables = [
+        name
+        for name in names
+        if not name.lower().endswith(_DOCUMENTS)
+        and not PurePosixPath(name).name.lower().startswith(("readme", "licen"))
+    ]
+    chosen = [name for name in names if member in (name, PurePosixPath(name).name)] or tables
+    if len(chosen) != 1:
+        raise InputError(f'{path} holds {listing(names, 12)}. Choose one with sheet = "NAME".')
+    return archive.open(chosen[0])
+
+
+def _drain(path: Path, stream: Any, packed: int) -> bytes:
+    whole = io.BytesIO()
+    while block := stream.read(2**24):
+        whole.write(block)
+        _require_size(path, whole.tell(), packed)
+    return whole.getvalue()
+
+
+def _require_size(path: Path, size: int, packed: int) -> None:
+    if size > MOST_BYTES:
+        raise InputError(
+            f"{path} is larger than the limit of {MOST_BYTES / 2**30:g} GiB unpacked. "
+            "Split it into several files, or keep only the rows and columns that are needed."
+        )
+    if size > max(_ANY_RATIO_BYTES, _MOST_RATIO * packed):
+        raise InputError(
+            f"{path} unpacks to more than {_MOST_RATIO} times its size, which is the limit. "
+            "If it really is a table, unpack it first."
+        )
+
+
+def require_shape(name: str, rows: int, columns: int = 0) -> None:
+    for count, most, what in ((rows, MOST_ROWS, "rows"), (columns, MOST_COLUMNS, "columns")):
+        if count > most:
+            raise InputError(
+                f"{name} has {count:,} {what}, and the limit is {most:,}. Sum it to larger areas."
+            )
