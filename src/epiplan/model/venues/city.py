@@ -1,0 +1,165 @@
+"""Areas, venues, who visits which, and how busy each venue is hour by hour."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
+
+from epiplan.errors import InputError
+from epiplan.model.arrays import Bools, Floats, Ints, as_floats, require_distinct, scaled
+
+HOURS = 24
+Singles: TypeAlias = NDArray[np.float32]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class City:
+    """Build one with `from_arrays`. A run that outlasts the days of data repeats them."""
+
+    area_ids: tuple[str, ...]
+    population: Floats  # whole people
+    venue_ids: tuple[str, ...]
+    venue_names: tuple[str, ...]
+    industries: tuple[str, ...]  # the distinct codes, sorted
+    industry: Ints  # each venue's position in `industries`
+    floor_area: Floats  # square feet
+    stay: Floats  # minutes
+    visitors: sparse.csc_array  # W, areas × venues
+    present: Singles  # hours × venues, from midnight of the first day
+    away_share: Floats  # days × areas
+    start: date | None = None
+    titles: Mapping[str, str] = field(default_factory=dict)  # of industries, by code
+
+    @classmethod
+    def from_arrays(
+        cls,
+        *,
+        population: ArrayLike,
+        visitors: Any,
+        present: ArrayLike,
+        industry: Sequence[object],
+        floor_area: ArrayLike,
+        stay: ArrayLike,
+        away_share: ArrayLike = 1.0,
+        area_ids: Sequence[object] | None = None,
+        venue_ids: Sequence[object] | None = None,
+        venue_names: Sequence[object] | None = None,
+        start: date | None = None,
+        titles: Mapping[str, str] | None = None,
+    ) -> "City":
+        """`visitors` is areas × venues, dense or sparse; only its pattern and proportions count.
+
+        `present` is hours × venues, for whole days. `floor_area` is in square feet and `stay` in
+        minutes. `away_share` is one number, one for each area, or days × areas.
+        """
+        links = sparse.csr_array(visitors, dtype=np.float64)
+        areas, venues = links.shape
+        people = np.round(_checked(population, (areas,), "population"))
+        _checked(links.data, links.data.shape, "visitors")
+        by_venue = scaled(links, rows=(people > 0) * 1.0).tocsc()
+        by_venue.eliminate_zeros()
+        hourly = _hourly(present, np.diff(by_venue.indptr) > 0)
+        codes, position = np.unique(_labels(industry, venues, "industry"), return_inverse=True)
+        homes, ids = _labels(area_ids, areas, "area_ids"), _labels(venue_ids, venues, "venue_ids")
+        require_distinct(homes, "area_ids")
+        require_distinct(ids, "venue_ids")
+        return cls(
+            area_ids=homes,
+            population=people,
+            venue_ids=ids,
+            venue_names=ids if venue_names is None else _labels(venue_names, venues, "venue_names"),
+            industries=tuple(codes.tolist()),
+            industry=position,
+            floor_area=_checked(floor_area, (venues,), "floor_area", above=True),
+            stay=_checked(stay, (venues,), "stay"),
+            visitors=by_venue,
+            present=hourly,
+            away_share=_checked(away_share, (len(hourly) // HOURS, areas), "away_share"),
+            start=start,
+            titles=dict(titles or {}),
+        )
+
+    @property
+    def days(self) -> int:
+        """The days of data."""
+        return len(self.present) // HOURS
+
+    def hours_of(self, day: int) -> slice:
+        """The rows of `present` that stand for a day of a run."""
+        first = day % self.days * HOURS
+        return slice(first, first + HOURS)
+
+    @cached_property
+    def hours_a_visit(self) -> Floats:
+        """In how many hours of `present` one visit is counted."""
+        return np.maximum(self.stay / 60, 1.0)
+
+    @cached_property
+    def daily_visits(self) -> Floats:
+        """Each venue's visits on an average day."""
+        return np.asarray(self.present.sum(axis=0, dtype=float) / self.hours_a_visit / self.days)
+
+    @cached_property
+    def busiest(self) -> Singles:
+        """Each venue's visitors in its busiest hour."""
+        return np.asarray(self.present.max(axis=0))
+
+    def by_industry(self, by_venue: Floats) -> Floats:
+        return np.asarray(np.bincount(self.industry, by_venue, len(self.industries)), dtype=float)
+
+    def within(self, codes: Sequence[str]) -> Bools:
+        """The venues whose industry code starts with one of these."""
+        chosen = np.array([code.startswith(tuple(codes)) for code in self.industries])
+        return np.asarray(chosen[self.industry])
+
+    def title(self, code: str) -> str:
+        return self.titles.get(code, code)
+
+    def __repr__(self) -> str:
+        return (
+            f"City({len(self.area_ids):,} areas, {len(self.venue_ids):,} venues, "
+            f"{self.visitors.nnz:,} links, {self.days} days)"
+        )
+
+
+def _checked(values: Any, shape: tuple[int, ...], what: str, *, above: bool = False) -> Floats:
+    array = as_floats(values, what)
+    if not (np.isfinite(array) & (array > 0 if above else array >= 0)).all():
+        allowed = "above 0" if above else "of at least 0"
+        raise InputError(f"{what} must hold finite numbers {allowed}.")
+    try:
+        return np.broadcast_to(array, shape)
+    except ValueError:
+        raise InputError(f"{what} has shape {array.shape}. Give {shape}.") from None
+
+
+def _labels(given: Sequence[object] | None, size: int, what: str) -> tuple[str, ...]:
+    labels = tuple(map(str, range(size) if given is None else given))
+    if len(labels) != size:
+        raise InputError(f"{what} has {len(labels):,} entries. Give {size:,}.")
+    return labels
+
+
+def _hourly(present: ArrayLike, linked: Bools) -> Singles:
+    """Not copied if it is already in single precision: it is by far the largest array."""
+    hourly = np.ascontiguousarray(present, dtype=np.float32)
+    if hourly.shape[1:] != linked.shape or len(hourly) % HOURS or not hourly.size:
+        raise InputError(
+            f"present has shape {hourly.shape}. Give whole days of hours × {len(linked):,} venues."
+        )
+    busiest = hourly.max(axis=0)
+    if not (hourly.min() >= 0 and np.isfinite(busiest).all()):
+        raise InputError("present must hold finite numbers of at least 0.")
+    if not busiest[linked].any():
+        raise InputError("No resident of any area visits any venue. Check the visits and visitors.")
+    if (stray := (busiest > 0) & ~linked).any():
+        raise InputError(
+            f"Venue number {stray.argmax()} has people present, but no visitors from an area with "
+            "residents. Give it some, or leave it out."
+        )
+    return hourly

@@ -1,0 +1,27 @@
+"""Short names for the NAICS codes that draw the most visits, for tables that give none."""
+
+TITLES = {
+    "441310": "Car parts shops",
+    "444130": "Hardware shops",
+    "445110": "Supermarkets",
+    "445120": "Convenience shops",
+    "446110": "Pharmacies",
+    "447110": "Filling stations",
+    "451110": "Sports shops",
+    "452210": "Department stores",
+    "452319": "General stores",
+    "512131": "Cinemas",
+    "531120": "Malls",
+    "611110": "Schools",
+    "621111": "Doctors' surgeries",
+    "622110": "Hospitals",
+    "712190": "Parks",
+    "713910": "Golf courses",
+    "713940": "Gyms",
+    "721110": "Hotels",
+    "722410": "Bars",
+    "722511": "Full-service restaurants",
+    "722513": "Fast-food restaurants",
+    "722515": "Cafés",
+    "813110": "Places of worship",
+}

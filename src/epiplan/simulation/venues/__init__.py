@@ -1,0 +1,1 @@
+"""The hourly engine: stochastic SEIR over areas whose residents meet in venues."""

@@ -1,0 +1,147 @@
+"""Run the epidemic in a fitted city, for many seeds at once."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epiplan.errors import InputError
+from epiplan.model.arrays import Floats, ratio, require_number
+from epiplan.model.venues.city import HOURS, City
+from epiplan.model.venues.disease import VenueDisease
+from epiplan.model.venues.measures import Measure, day_under
+from epiplan.progress import progress
+from epiplan.simulation.trajectory import Trajectory
+from epiplan.simulation.venues import hours
+from epiplan.simulation.venues.draws import run_keys
+from epiplan.simulation.venues.fitting import Fit, fit_hours
+from epiplan.simulation.venues.lanes import LANES, thread_pool
+
+STAGES = ("exposed", "infectious")
+COLUMNS = ("susceptible", *STAGES, "removed", "new_infections", "reported_cases", "deaths")
+DAYS, RUNS = 63, 30  # Chang et al.'s
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class VenueRuns:
+    """Runs of one policy. Cases and deaths are those of each day, not running totals."""
+
+    area_ids: tuple[str, ...]
+    totals: Floats  # runs × days × columns
+    by_area: Floats  # days × areas × columns, summed over the runs
+    by_industry: Floats  # infections, runs × (the city's industries, then home)
+
+    @classmethod
+    def joined(cls, parts: Sequence["VenueRuns"]) -> "VenueRuns":
+        return cls(
+            parts[0].area_ids,
+            np.concatenate([part.totals for part in parts]),
+            sum((part.by_area for part in parts[1:]), parts[0].by_area),
+            np.concatenate([part.by_industry for part in parts]),
+        )
+
+    @property
+    def trajectory(self) -> Trajectory:
+        def by_day() -> Iterator[Floats]:
+            return (day / len(self.totals) for day in self.by_area)
+
+        population = float(self.totals[0, 0].sum())
+        return Trajectory(self.area_ids, STAGES, COLUMNS, self.totals, by_day, population)
+
+    def __repr__(self) -> str:
+        return f"VenueRuns({self.trajectory!r})"
+
+
+def simulate_venues(
+    city: City | Fit,
+    disease: VenueDisease,
+    measures: Sequence[Measure] = (),
+    *,
+    days: int = DAYS,
+    runs: int | Sequence[int] = RUNS,
+    seed: int = 0,
+    threads: int | None = None,
+) -> VenueRuns:
+    """`runs` is a count, or the runs' own numbers. A run depends on its number and `seed` alone.
+
+    Fitting the hours takes about as long as the runs: pass `fit_hours(city)` to do it once.
+    """
+    require_number(days, "simulation.days", 1)
+    require_number(seed, "simulation.seed")
+    keys = run_keys(seed, range(runs) if isinstance(runs, int) else runs)
+    if not len(keys):
+        raise InputError("simulation.runs must be at least 1.")
+    fit = city if isinstance(city, Fit) else fit_hours(city, threads)
+    city, ledger = fit.city, _Ledger(fit.city, disease, keys, days)
+    risk, per_head = disease.risk(city).astype(np.float32), ratio(1.0, city.population)
+    step = partial(hours.run_day, links=fit.links, industry=city.industry, per_head=per_head)
+    with progress("Simulating", days) as advance, thread_pool(threads) as pool:
+        for day in range(days):
+            today = day_under(city, measures, day)
+            hazard, attending = (
+                risk * today.exposure * today.present,
+                today.attendance * today.present,
+            )
+            visits = hours.Visits(day, fit.scaling[city.hours_of(day)], hazard, attending)
+            list(pool.map(partial(step, visits=visits, rates=_rates(disease)), ledger.blocks))
+            ledger.record(day + 1)
+            advance(1)
+    by_industry = np.concatenate([block.by_industry.T for block in ledger.blocks])[: len(keys)]
+    return VenueRuns(city.area_ids, ledger.totals[: len(keys)], ledger.by_area, by_industry)
+
+
+def _rates(disease: VenueDisease) -> hours.Rates:
+    return hours.Rates(
+        home=float(disease.beta_base),
+        most=1.0 if disease.cap_rate else np.inf,
+        onset=1 / disease.latent_hours,
+        removal=1 / disease.infectious_hours,
+        reported=float(disease.reported_share),
+        dying=float(disease.death_share),
+        dies_at_onset=disease.deaths_from == "onset",
+        report_hour=int(disease.report_hours) % HOURS,
+        death_hour=int(disease.death_hours) % HOURS,
+    )
+
+
+class _Ledger:
+    """The blocks of runs, and the daily tables into which their counts are copied."""
+
+    def __init__(
+        self, city: City, disease: VenueDisease, keys: NDArray[np.uint64], days: int
+    ) -> None:
+        areas = len(city.area_ids)
+        self.blocks = [
+            hours.Block(
+                keys[first : first + LANES],
+                np.zeros((hours.COUNTS, areas, LANES), np.int32),
+                np.zeros((len(city.industries) + 1, LANES)),
+            )
+            for first in range(0, len(keys), LANES)
+        ]
+        self.totals = np.zeros((len(self.blocks) * LANES, days + 1, len(COLUMNS)))
+        self.by_area = np.zeros((days + 1, areas, len(COLUMNS)))
+        # For each of the kernel's counts: its column, and how many days later it is seen.
+        self._places = [(column, 0) for column in range(hours.REPORTED)] + [
+            (COLUMNS.index(name), int(delay) // HOURS + later)
+            for name, delay in (
+                ("reported_cases", disease.report_hours),
+                ("deaths", disease.death_hours),
+            )
+            for later in (0, 1)
+        ]
+        for block in self.blocks:
+            hours.start(block, city.population, float(disease.p0))
+        self.record(0)
+
+    def record(self, day: int) -> None:
+        for number, block in enumerate(self.blocks):
+            lanes = slice(number * LANES, (number + 1) * LANES)
+            by_run, by_area = block.counts.sum(axis=1), block.counts.sum(axis=2)
+            for count, (column, delay) in enumerate(self._places):
+                if day + delay < len(self.by_area):
+                    self.totals[lanes, day + delay, column] += by_run[count]
+                    self.by_area[day + delay, :, column] += by_area[count]
+            block.counts[hours.INFECTED :] = 0

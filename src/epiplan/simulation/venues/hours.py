@@ -1,0 +1,164 @@
+"""The kernel: one day of the epidemic, hour by hour, for sixteen runs at once.
+
+With w the hour's fitted matrix, and all taken from the start of the hour:
+
+    rate_j = min(1, risk_j Σ_i w_ij I_i / N_i)
+    infected in venues ~ Poisson(S_i / N_i Σ_j w_ij rate_j), at most S_i
+    infected at home ~ Binomial(the rest of S_i, β I_i / N_i)
+"""
+
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from epiplan.model.arrays import Floats, Ints
+from epiplan.model.venues.city import HOURS, Singles
+from epiplan.simulation.venues.draws import binomial, poisson, ticket_for
+from epiplan.simulation.venues.lanes import LANES, Links, add_row, lane_rows
+
+Counts: TypeAlias = NDArray[np.int32]
+
+# What is counted for each area and run. A delayed report or death falls on one of two days.
+SUSCEPTIBLE, EXPOSED, INFECTIOUS, REMOVED, INFECTED, REPORTED, DEAD, COUNTS = 0, 1, 2, 3, 4, 5, 7, 9
+_START, _VENUE, _HOME, _ONSET, _REMOVAL, _REPORT, _DEATH, _DRAWS = range(8)
+
+
+class Rates(NamedTuple):
+    home: float
+    most: float  # the cap on a venue's rate
+    onset: float
+    removal: float
+    reported: float
+    dying: float
+    dies_at_onset: bool
+    report_hour: int  # what is left of each delay beyond whole days
+    death_hour: int
+
+
+class Visits(NamedTuple):
+    """One day, with its measures. The arrays are by hour."""
+
+    day: int
+    scaling: Singles
+    hazard: Singles  # a venue's rate if all of its visitors were infectious
+    attending: Singles
+
+
+class Block(NamedTuple):
+    """Up to sixteen runs."""
+
+    keys: NDArray[np.uint64]
+    counts: Counts  # COUNTS × areas × LANES
+    by_industry: Floats  # infections so far, (industries + home) × LANES
+
+
+@njit(cache=True, nogil=True)
+def start(block: Block, population: Floats, p0: float) -> None:
+    keys, counts, _ = block
+    for i in range(len(population)):
+        for k in range(len(keys)):
+            exposed = binomial(ticket_for(keys[k], i * _DRAWS + _START), int(population[i]), p0)
+            counts[SUSCEPTIBLE, i, k], counts[EXPOSED, i, k] = int(population[i]) - exposed, exposed
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def run_day(
+    block: Block, links: Links, industry: Ints, per_head: Floats, visits: Visits, rates: Rates
+) -> None:
+    """Advance the block by a day. `per_head` is 1 / N."""
+    counts, by_industry, areas = block.counts, block.by_industry, len(per_head)
+    shares, force, expected = lane_rows(2 * areas), lane_rows(areas), lane_rows(len(by_industry))
+    for hour in range(HOURS):
+        for i in range(areas):
+            each = visits.scaling[hour, i] * per_head[i]
+            for k in range(LANES):
+                shares[2 * i, k] = each * counts[INFECTIOUS, i, k]
+                shares[2 * i + 1, k] = each * counts[SUSCEPTIBLE, i, k]
+                force[i, k] = 0
+        _meet(links, industry, visits, hour, np.float32(rates.most), shares, force, expected)
+        in_venues = _move(block, per_head, visits.day * HOURS + hour, rates, shares, force)
+        # The hour's infections in venues go to the industries in proportion to their rates.
+        for k in range(LANES):
+            total = 0.0
+            for kind in range(len(expected)):
+                total += expected[kind, k]
+            for kind in range(len(expected)):
+                if total > 0:
+                    by_industry[kind, k] += in_venues[k] * expected[kind, k] / total
+                expected[kind, k] = 0
+
+
+@njit(cache=True, error_model="numpy")
+def _meet(
+    links: Links,
+    industry: Ints,
+    visits: Visits,
+    hour: int,
+    most: np.float32,
+    shares: Singles,
+    force: Singles,
+    expected: Singles,
+) -> None:
+    """The one sweep over W: gather who is in each venue, and scatter its rate to their areas."""
+    first, area, weight = links
+    scaling, hazard, attending = visits.scaling[hour], visits.hazard[hour], visits.attending[hour]
+    here = lane_rows(2)
+    for j in range(len(industry)):
+        if hazard[j] == 0 or attending[j] == 0:
+            continue
+        total = np.float32(0)
+        for link in range(first[j], first[j + 1]):
+            i, w = area[link], weight[link]
+            total += w * scaling[i]
+            add_row(here, 0, w, shares, 2 * i)
+            add_row(here, 1, w, shares, 2 * i + 1)
+        rate, visitors = hazard[j] / total, attending[j] / total
+        for k in range(LANES):
+            here[0, k] = visitors * min(most, rate * here[0, k])
+            here[1, k] *= here[0, k]
+        add_row(expected, industry[j], np.float32(1), here, 1)
+        for link in range(first[j], first[j + 1]):
+            add_row(force, area[link], weight[link], here, 0)
+        for k in range(LANES):
+            here[0, k] = here[1, k] = 0
+
+
+@njit(cache=True, error_model="numpy")
+def _move(
+    block: Block, per_head: Floats, hour: int, rates: Rates, shares: Singles, force: Singles
+) -> Floats:
+    """Draw the hour's transitions, and return each run's infections in venues."""
+    keys, counts, by_industry = block
+    in_venues = np.zeros(LANES)
+    report_day = REPORTED + (hour % HOURS + rates.report_hour) // HOURS
+    death_day = DEAD + (hour % HOURS + rates.death_hour) // HOURS
+    for i in range(len(per_head)):
+        draw = (hour * len(per_head) + i) * _DRAWS
+        for k in range(len(keys)):
+            key, left, sick = keys[k], int(counts[SUSCEPTIBLE, i, k]), int(counts[INFECTIOUS, i, k])
+            mean = np.float64(force[i, k]) * shares[2 * i + 1, k]
+            out = poisson(ticket_for(key, draw + _VENUE), mean, left)
+            at_home = rates.home * sick * per_head[i]
+            home = binomial(ticket_for(key, draw + _HOME), left - out, at_home)
+            onset = binomial(
+                ticket_for(key, draw + _ONSET), int(counts[EXPOSED, i, k]), rates.onset
+            )
+            removed = binomial(ticket_for(key, draw + _REMOVAL), sick, rates.removal)
+            if out + home + onset + removed == 0:
+                continue
+            counts[SUSCEPTIBLE, i, k] -= out + home
+            counts[EXPOSED, i, k] += out + home - onset
+            counts[INFECTIOUS, i, k] += onset - removed
+            counts[REMOVED, i, k] += removed
+            counts[INFECTED, i, k] += out + home
+            reported = binomial(ticket_for(key, draw + _REPORT), onset, rates.reported)
+            at_risk = onset if rates.dies_at_onset else removed
+            counts[report_day, i, k] += reported
+            counts[death_day, i, k] += binomial(
+                ticket_for(key, draw + _DEATH), at_risk, rates.dying
+            )
+            in_venues[k] += out
+            by_industry[-1, k] += home
+    return in_venues
