@@ -2,10 +2,8 @@
 
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-
-import numpy as np
 
 from epiplan.errors import GapWarning, ProofError, UnreachableGoalError
 from epiplan.model.answer import Answer, Baseline, Certificate
@@ -39,11 +37,33 @@ def answer(
     with one_blas_thread():
         target, solution = _solve(question, problem)
         comparison = Comparison(question, problem, target, solution.activity, cases)
-        baselines = comparison.baselines(("uniform", *policies), twins)
-        target, solution = _or_a_better_baseline(comparison, solution, list(baselines.values()))
-        found = certified(question, problem, target, solution)
-    notes = _gap_notes(found, problem)
-    return replace(found, baselines=baselines, notes=notes)
+        return _compared(comparison, solution, policies, twins)
+
+
+def answers_along(question: Question, targets: Sequence[float]) -> Iterator[Answer | None]:
+    """An answer for each rising target, started from the last one. None if out of reach."""
+    problem, last, cost = Problem.of(question), None, math.inf
+    for target in targets:
+        with one_blas_thread():
+            solution = cheapest(problem, target, question.gap, near=last)
+            if solution is None or math.isinf(found := problem.total_cost(solution.activity)):
+                yield None
+                continue
+            if last is not None and cost < found:  # in tiers, a stricter plan can come out cheaper
+                solution = replace(solution, activity=last.activity, goal_weights=last.goal_weights)
+            last, cost = solution, min(cost, found)
+            asked = replace(question, r_target=target)
+            one = _compared(Comparison(asked, problem, target, solution.activity), solution)
+        yield one
+
+
+def _compared(
+    comparison: Comparison, solution: Solution, policies: Sequence[str] = (), twins: bool = False
+) -> Answer:
+    baselines = comparison.baselines(("uniform", *policies), twins)
+    target, solution = _or_a_better_baseline(comparison, solution, list(baselines.values()))
+    found = _certified(comparison.question, comparison.problem, target, solution)
+    return replace(found, baselines=baselines, notes=_gap_notes(found, comparison.problem))
 
 
 def _solve(question: Question, problem: Problem) -> tuple[float, Solution]:
@@ -81,7 +101,7 @@ def _or_a_better_baseline(
     return target, solution
 
 
-def certified(question: Question, problem: Problem, target: float, solution: Solution) -> Answer:
+def _certified(question: Question, problem: Problem, target: float, solution: Solution) -> Answer:
     """The solution as an answer, with every claim taken from the independent check."""
     levers, budget = question.levers, question.budget
     vectors = {"goal_weights": solution.goal_weights, "bound_weights": solution.bound_weights}
@@ -99,7 +119,7 @@ def certified(question: Question, problem: Problem, target: float, solution: Sol
         question=question,
         activity=activity,
         price=read_only(proof.price * levers.value.sum()),
-        r_before=problem.top(np.ones(len(levers)), tolerance=1e-7)[0],
+        r_before=problem.r_before,
         r_target=target,
         r_after=min(_r_after(problem, solution, proof.r_at_most), target),
         cost_lower_bound=min(proof.cost_at_least, cost),
@@ -133,5 +153,5 @@ def _gap_notes(found: Answer, problem: Problem) -> tuple[str, ...]:
         f"WARNING: the plan meets its goal, but is proven only to within {found.gap:.2g} of the "
         f"cheapest, not the {found.question.gap:g} that was asked for."
     )
-    warnings.warn(note, GapWarning, stacklevel=5)
+    warnings.warn(note, GapWarning, stacklevel=6)
     return (note,)

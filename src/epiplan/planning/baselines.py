@@ -52,7 +52,9 @@ class Comparison:
                     f"There is no baseline '{name}'.{suggestion(name, POLICIES)} "
                     f"Choose from {', '.join(POLICIES)}."
                 )
-        found = {"none": self.score(np.ones_like(self.activity))} if "none" in policies else {}
+        found = {}
+        if "none" in policies:
+            found["none"] = self.score(np.ones_like(self.activity), self.problem.r_before)
         matches = [("", self._same_r), ("_same_cost", self._same_cost)]
         if self.question.budget is not None:
             matches = [("", self._same_cost), ("_same_r", self._same_r)]

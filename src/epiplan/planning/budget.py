@@ -17,7 +17,7 @@ from epiplan.planning.problem import Problem, Solution
 from epiplan.planning.solve import proven, solve
 
 _MOST_SOLVES = 60
-_R_RESOLUTION = 1e-7
+_R_RESOLUTION = 1e-6
 _BISECTIONS = 12
 
 
@@ -33,8 +33,9 @@ def lowest_r(problem: Problem, budget: float, gap: float) -> tuple[float, Soluti
     if problem.spread is None:
         free = np.where(problem.value > 0, problem.upper, problem.lower)
     floor, high = problem.top(problem.lower)[0], problem.top(free)[0]
-    if floor == 0 and problem.total_cost(problem.lower) <= budget:
-        return _standing(problem, problem.lower, 0.0)
+    shut = cheapest(problem, 0.0, gap) if floor == 0 else None
+    if shut and problem.total_cost(shut.activity) <= budget:
+        return 0.0, shut
     target, found = best = _standing(problem, free, high)
     if high > floor * (1 + _R_RESOLUTION):
         target, found = _newton(problem, budget, gap, floor, best)

@@ -15,7 +15,7 @@ def cheapest(
 ) -> Solution | None:
     """None if no plan within the limits reaches the target."""
     relaxed = solve(problem, target, gap, tidy=tidy and not problem.tiers, near=near)
-    if relaxed is None or relaxed.activity is problem.upper:
+    if relaxed is None or relaxed.activity is problem.upper or target == 0:
         return relaxed
     if problem.tiers:
         from epiplan.planning.tiers import in_tiers  # brings in the slow scipy.optimize

@@ -1,10 +1,8 @@
 """Simple policies, each a family of plans that open further as one dial θ goes from 0 to 1."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
 from epiplan.model.arrays import Bools, Floats, ratio
 from epiplan.model.levers import round_down
@@ -59,16 +57,8 @@ def two_level(problem: Problem, members: Bools, target: float) -> Family | None:
     """One level for `members` and one for the rest, in the ratio that is cheapest at `target`."""
     if members.all() or not members.any():
         return None
-    side, count = members.astype(np.intp), len(members)
-    merge = sparse.csr_array((np.ones(count), (np.arange(count), side)), shape=(count, 2))
-    pair = replace(
-        problem,
-        shares=problem.shares @ merge,
-        value=problem.value @ merge,
-        lower=np.array([problem.lower[side == k].min() for k in (0, 1)]),
-        upper=np.array([problem.upper[side == k].max() for k in (0, 1)]),
-        band=np.zeros(2, dtype=np.intp),
-    )
+    side = members.astype(np.intp)
+    pair = problem.merged(side)
     found = solve(pair, target, 1e-5 if problem.contacts.is_small else 1e-3)
     return None if found is None else in_proportion(problem, found.activity[side])
 

@@ -19,7 +19,6 @@ _MOST_STEPS = 300
 _PATIENCE = 25
 _START_RATIO = 0.9
 _RESTART_GAP = 0.03  # nearer to the end, a point is too cramped to start another path from
-_THINNEST_BAND = 1e-10
 
 
 def interior_solution(
@@ -60,8 +59,7 @@ def interior_solution(
 def _room(problem: Problem) -> Box:
     if problem.spread is None:
         return Box(problem.lower, problem.upper)
-    thick = replace(problem, spread=max(problem.spread, _THINNEST_BAND))
-    return Band(thick.lower, thick.upper, thick.band, thick.spread or 0.0, thick.band_floors())
+    return Band(problem.lower, problem.upper, problem.band, problem.spread, problem.band_floors())
 
 
 def _start(problem: Problem, room: Box, curve: Curve) -> Point | None:
@@ -74,6 +72,8 @@ def _start(problem: Problem, room: Box, curve: Curve) -> Point | None:
     at_floors, pattern = problem.top(problem.lower)
     for halvings in range(1, 45):
         variables = room.inside(0.5**halvings)
+        if room.slack(variables).min() <= 0:
+            return None
         r, pattern = problem.top(variables[: room.levers], pattern)
         if r <= (1 + at_floors) / 2:
             weights = resolvent(problem, variables[: room.levers], (1 + r) / 2, weights)

@@ -68,6 +68,11 @@ class Problem:
     def _gather(self) -> Sparse:
         return self.shares.T
 
+    @cached_property
+    def r_before(self) -> float:
+        """R with every lever open."""
+        return self.top(np.ones_like(self.value), tolerance=1e-7)[0]
+
     def openness(self, activity: Floats) -> Floats:
         """S x + f: the level at which each place runs."""
         return np.asarray(self.shares @ activity + self.fixed)
@@ -114,6 +119,19 @@ class Problem:
     def per_unit(self, target: float) -> "Problem":
         """The same problem with R measured in targets, so that the goal is R ≤ 1."""
         return replace(self, shares=self.shares / target, fixed=self.fixed / target)
+
+    def merged(self, owner: Ints) -> "Problem":
+        """The problem in fewer levers, each with the widest limits of those that it owns."""
+        merge = sparse.csr_array((np.ones(len(owner)), (np.arange(len(owner)), owner)))
+        upper, lower = band_extremes(owner, self.upper, self.lower)
+        return replace(
+            self,
+            shares=self.shares @ merge,
+            value=self.value @ merge,
+            lower=lower,
+            upper=upper,
+            band=np.zeros(len(lower), dtype=np.intp),
+        )
 
     def only(self, free: Bools, activity: Floats) -> "Problem":
         """The problem in the `free` levers, with the others held at `activity`."""

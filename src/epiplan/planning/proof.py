@@ -28,6 +28,7 @@ class Proof:
     """What a certificate proves."""
 
     r_at_most: float
+    r_seen: float  # a Rayleigh quotient of the plan, which R cannot be below
     cost_at_least: float
     price: Floats  # g, as shares of the total value
     slope: float  # by how much the bound rises for each unit by which the target falls
@@ -64,7 +65,8 @@ def prove(
     w = vector(certificate, "goal_weights", groups)
     if not (w > 0).all():
         raise ProofError("The certificate's goal_weights must all be above 0.")
-    r = float((image(activity, w) / w).max())
+    grown = image(activity, w)
+    r, seen = float((grown / w).max()), float(w @ grown / (w @ w))
     if not r <= target * (1 + ROUNDING):
         raise ProofError(
             f"The plan is not proven to reach R = {target:.9g}: its certificate shows only that "
@@ -81,7 +83,7 @@ def prove(
     if "floor_weights" in certificate.vectors:
         v = vector(certificate, "floor_weights", groups)
         r_at_floors = float(v @ image(levers.lower, v) / (v @ v))
-    return Proof(r, float(bound), price, float(w @ w), r_at_floors)
+    return Proof(r, seen, float(bound), price, float(w @ w), r_at_floors)
 
 
 def vector(certificate: Certificate, name: str, size: int) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from epiplan.errors import ProofError
-from epiplan.model.arrays import Floats
+from epiplan.model.arrays import Bools, Floats, ratio
 from epiplan.model.levers import ROUNDING
 from epiplan.planning.bound import lower_bound
 from epiplan.planning.closed_form import closed_form, has_closed_form
@@ -13,6 +13,8 @@ from epiplan.planning.curve import Curve
 from epiplan.planning.interior import interior_solution
 from epiplan.planning.problem import Point, Problem, Solution
 from epiplan.planning.witness import witness
+
+_NO_SPREAD = 1e-10
 
 
 def solve(
@@ -30,9 +32,13 @@ def solve(
     if not problem.top_exceeds(problem.upper, target * (1 + ROUNDING / 8)):
         cost = problem.total_cost(problem.upper)
         found = Solution(problem.upper, none, none, np.zeros_like(problem.upper), cost)
+    elif target == 0:  # any transmission at all is then priced beyond every value
+        dear = 1e9 * problem.contacts.guess / np.linalg.norm(problem.contacts.guess)
+        shut = np.where(_idle(problem) & (problem.spread is None), problem.upper, problem.lower)
+        found = Solution(shut, none, dear, np.zeros_like(shut), problem.total_cost(shut))
     else:
         # The margin keeps the goal true in any arithmetic, and costs a sliver of the gap.
-        margin = float(np.clip(gap / 1e3, 1e-13, 1e-9))
+        margin = float(np.clip(gap / 1e5, 1e-13, 1e-9))
         unit = problem.per_unit(target * (1 - margin))
         found = _with_fixed_levers_folded(unit, gap, tidy, near.restart if near else None)
         found = replace(found, bound_weights=found.bound_weights / np.sqrt(target * (1 - margin)))
@@ -56,7 +62,7 @@ def _with_fixed_levers_folded(
     free = problem.upper - problem.lower > ROUNDING
     activity = problem.lower.copy()
     if problem.spread is None:  # a lever whose places nobody visits stays open
-        idle = problem.to_levers(problem.contacts.to_places(problem.contacts.guess)) == 0
+        idle = _idle(problem)
         activity[idle], free = problem.upper[idle], free & ~idle
     part = problem.only(free, activity)
     found = _free_solution(part, gap, tidy, earlier) if free.any() else None
@@ -68,9 +74,15 @@ def _with_fixed_levers_folded(
     return replace(found, activity=activity, band_prices=bands, bound=found.bound + held)
 
 
+def _idle(problem: Problem) -> Bools:
+    return problem.to_levers(problem.contacts.to_places(problem.contacts.guess)) == 0
+
+
 def _free_solution(
     problem: Problem, gap: float, tidy: bool, earlier: Point | None
 ) -> Solution | None:
+    if problem.spread is not None and problem.spread < _NO_SPREAD:
+        return _one_level_a_band(problem, gap, tidy, earlier)
     if has_closed_form(problem) and (found := closed_form(problem, gap)):
         activity, weights = found
         bands = np.zeros_like(activity)
@@ -81,6 +93,20 @@ def _free_solution(
         beyond = min(gap / 20, 1e-7)
         return interior_solution(problem, max(beyond / 200, min(gap / 2, 1e-11)), beyond, earlier)
     return interior_solution(problem, 0.9 * gap, 0.0, earlier)
+
+
+def _one_level_a_band(
+    problem: Problem, gap: float, tidy: bool, earlier: Point | None
+) -> Solution | None:
+    """Solve for one lever a band. The band prices then share its price out by value."""
+    band = problem.band
+    merged = replace(problem.merged(band), spread=None)
+    found = _with_fixed_levers_folded(merged, gap, tidy, earlier)
+    squares = problem.contacts.to_places(found.bound_weights) ** 2
+    even = problem.value * ratio(merged.to_levers(squares), merged.value)[band]
+    prices = np.where(merged.value[band] > 0, even - problem.to_levers(squares), 0.0)
+    activity = np.clip(found.activity[band], problem.lower, problem.upper)
+    return replace(found, activity=activity, band_prices=prices)
 
 
 def _at_floors(problem: Problem, activity: Floats) -> Solution:
