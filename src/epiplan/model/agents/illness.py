@@ -1,0 +1,130 @@
+"""A disease as individuals have it: who shows symptoms, and what differs by age."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from epiplan.errors import InputError, listing, suggestion
+from epiplan.model.agents.kinds import AGES, PERIODS
+from epiplan.model.arrays import Floats, require_number
+from epiplan.model.disease import Disease
+
+# Coleman's Table 2, after Li et al. (2020), as changes to the preset "seir".
+DEFAULT_BETA = 0.6866
+DEFAULT_DAYS = {"exposed": 1 / 0.2710, "infectious": 1 / 0.2882}
+DEFAULT_ASYMPTOMATIC = 0.5
+
+# What a trajectory of agents counts beside the stages.
+COUNTS = ("new_infections", "new_symptomatic", "dead", "new_deaths", "workers_absent")
+_NAMED_FOR_SYMPTOMS = ("symptomatic", "clinical")
+_MOST_STAGES = 200
+
+
+@dataclass(frozen=True)
+class AgeRates:
+    """One age's departures from the disease.
+
+    `susceptibility` multiplies the chance of infection. `days` replaces the length of stages.
+    `death_rate` is the daily chance of dying while in an infectious stage.
+    """
+
+    susceptibility: float = 1.0
+    days: Mapping[str, float] = field(default_factory=dict)
+    death_rate: float = 0.0
+
+
+def _default_disease() -> Disease:
+    return Disease.preset("seir", beta=DEFAULT_BETA, days=DEFAULT_DAYS)
+
+
+@dataclass(frozen=True, eq=False)
+class Illness:
+    """People show symptoms in the `symptomatic_stages`, but for an `asymptomatic` share.
+
+    By default these are the stages called "symptomatic" or "clinical", for everyone in them. If
+    the disease has none, they are its infectious stages, for half of the people.
+    """
+
+    disease: Disease = field(default_factory=_default_disease)
+    symptomatic_stages: Sequence[str] | None = None
+    asymptomatic: float | None = None
+    ages: Mapping[str, AgeRates] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self._check_disease()
+        if self.asymptomatic is not None:
+            require_number(self.asymptomatic, "agents.asymptomatic", high=1.0)
+        self._require_stages(self.symptomatic_stages or (), "agents.symptomatic_stages")
+        for age, rates in self.ages.items():
+            key = f"agents.ages.{age}"
+            if age not in AGES:
+                raise InputError(f"There is no age '{age}'. Choose from {', '.join(AGES)}.")
+            require_number(rates.susceptibility, f"{key}.susceptibility")
+            require_number(rates.death_rate, f"{key}.death_rate", high=1.0)
+            self._require_stages(list(rates.days), f"{key}.days")
+            for stage, days in rates.days.items():
+                require_number(days, f"{key}.days.{stage}", 1 / PERIODS)
+        if self.highest_chance >= 1:
+            raise InputError(
+                f"The disease is too strong for {PERIODS} periods a day: beta × infectiousness × "
+                f"susceptibility reaches {self.highest_chance * PERIODS:.3g}. Keep it below "
+                f"{PERIODS}, with a lower strength or longer infectious stages."
+            )
+
+    def _check_disease(self) -> None:
+        if self.disease.home_share:
+            raise InputError("Agents have homes of their own. Remove disease.home_share.")
+        if len(self.disease.stages) > _MOST_STAGES:
+            raise InputError(f"The disease has too many stages. Give at most {_MOST_STAGES}.")
+        for stage in self.disease.stages:
+            require_number(stage.days, f"days of stage '{stage.name}'", 1 / PERIODS)
+            if stage.name in (*COUNTS, "infected"):
+                raise InputError(f"A stage cannot be called '{stage.name}'. Choose another name.")
+
+    def _require_stages(self, names: Sequence[str], key: str) -> None:
+        known = self.disease.stage_names
+        for name in names:
+            if name not in known:
+                hint = suggestion(name, known) or f" Its stages: {listing(known)}."
+                raise InputError(f"{key} names '{name}', a stage that the disease lacks.{hint}")
+
+    @property
+    def symptoms(self) -> tuple[tuple[str, ...], float]:
+        """The symptomatic stages and the asymptomatic share, with their defaults filled in."""
+        stages = self.disease.stages
+        named = tuple(s.name for s in stages if s.name in _NAMED_FOR_SYMPTOMS)
+        names = named or tuple(s.name for s in stages if s.infectiousness)
+        if self.symptomatic_stages is not None:
+            names = named = tuple(self.symptomatic_stages)
+        if self.asymptomatic is not None:
+            return names, self.asymptomatic
+        return names, 0.0 if named else DEFAULT_ASYMPTOMATIC
+
+    @property
+    def well_mixed_r0(self) -> float:
+        """The people whom one case would infect in an endless crowd."""
+        disease = self.disease
+        if disease.beta is not None:
+            return disease.beta * disease.infectious_days
+        if disease.growth_rate is not None:
+            return disease.r_for_growth(disease.growth_rate)
+        return disease.r0 or disease.r_now or 0.0
+
+    @property
+    def beta(self) -> float:
+        return self.well_mixed_r0 / self.disease.infectious_days
+
+    @property
+    def highest_chance(self) -> float:
+        """The most that anyone's chance of infection can be in one period."""
+        worst = self.disease.infectiousness.max() * self.susceptibility.max()
+        return float(self.beta / PERIODS * worst)
+
+    @property
+    def by_age(self) -> list[AgeRates]:
+        return [self.ages.get(age, AgeRates()) for age in AGES]
+
+    @property
+    def susceptibility(self) -> Floats:
+        return np.array([rates.susceptibility for rates in self.by_age], dtype=np.float64)

@@ -1,0 +1,40 @@
+"""Everything that decides how an epidemic among agents can go."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from epiplan.model.agents.illness import Illness
+from epiplan.model.agents.policy import Policy
+from epiplan.model.agents.town import Town, require_whole
+
+INITIAL_CASES = 10
+_MOST_DAYS = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Outbreak:
+    """`seed` draws the population, which all runs share, and with a run's number its luck.
+
+    It holds the population's recipe and not its people, so it is cheap to send to a worker.
+    """
+
+    town: Town
+    illness: Illness = field(default_factory=Illness)
+    policies: Sequence[Policy] = ()
+    days: int = 365
+    initial_infected: int = INITIAL_CASES
+    seed: int = 1
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "policies", tuple(self.policies))
+        require_whole(self.days, "simulation.days", 1, _MOST_DAYS)
+        require_whole(self.initial_infected, "simulation.initial_infected", 0, self.town.people)
+        require_whole(self.seed, "simulation.seed", 0, 2**63 - 1)
+        for policy in self.policies:
+            policy.closed(self.town.categories)
+
+    def closing(self, close: float | Mapping[str, float]) -> "Outbreak":
+        """With a further closure, which starts and ends with the first policy and leads them."""
+        first = self.policies[0] if self.policies else Policy()
+        closure = replace(first, stay_home=0.0, masks=0.0, close=close)
+        return replace(self, policies=(closure, *self.policies))

@@ -1,0 +1,104 @@
+"""The recipe for a population."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from numbers import Integral
+from typing import NamedTuple
+
+from epiplan.errors import InputError
+from epiplan.model.agents import united_states
+from epiplan.model.agents.kinds import AGES, PLACES, Place
+from epiplan.model.arrays import require_number
+
+MOST_PEOPLE = 200_000_000
+LARGEST_HOUSEHOLD = 10_000
+BUSINESSES = (Place.OFFICE, Place.DAY_SHOP, Place.EVENING_SHOP)
+
+
+class Category(NamedTuple):
+    """Establishments of one kind and size: what a closure can single out."""
+
+    id: str
+    name: str
+    kind: Place
+
+
+@dataclass(frozen=True, repr=False)
+class Town:
+    """How many people there are, and the tables from which they are drawn.
+
+    `households` pairs the members of each age with a weight, and `establishments` pairs a number
+    of employees with a weight. The defaults are Coleman's, for a city in the United States. With
+    `well_mixed`, everyone spends all day in one place.
+    """
+
+    people: int
+    households: tuple[tuple[tuple[int, ...], float], ...] = field(
+        default_factory=united_states.households
+    )
+    establishments: tuple[tuple[int, float], ...] = united_states.ESTABLISHMENTS
+    in_college: float = 0.55  # of those aged 18 to 22; the others work
+    employed: float = 0.78  # of those aged 23 to 64
+    employed_over_65: float = 0.19
+    office_share: float = 0.49  # of all workers
+    school_pupils: int = 528
+    school_staff: int = 35
+    college_students: int = 4232
+    college_staff: int = 830
+    well_mixed: bool = False
+
+    def __post_init__(self) -> None:
+        require_whole(self.people, "agents.people", 1, MOST_PEOPLE)
+        for name in ("in_college", "employed", "employed_over_65", "office_share"):
+            require_number(getattr(self, name), f"agents.{name}", high=1.0)
+        for name in ("school_pupils", "school_staff", "college_students", "college_staff"):
+            require_whole(getattr(self, name), f"agents.{name}", 1, MOST_PEOPLE)
+        homes = tuple((tuple(members), weight) for members, weight in self.households)
+        object.__setattr__(self, "households", homes)
+        object.__setattr__(self, "establishments", tuple(sorted(map(tuple, self.establishments))))
+        self._check_tables()
+
+    def _check_tables(self) -> None:
+        for members, _ in self.households:
+            if len(members) != len(AGES) or not any(members):
+                raise InputError(
+                    f"A household has the members {members}. Give a count for each of the ages "
+                    f"{', '.join(AGES)}, and at least one person."
+                )
+            for count in members:
+                require_whole(count, "A household's members of one age", 0, LARGEST_HOUSEHOLD)
+        sizes = [size for size, _ in self.establishments]
+        for size in sizes:
+            require_whole(size, "An establishment's employees", 1, MOST_PEOPLE)
+        if len(set(sizes)) < len(sizes):
+            raise InputError("agents.establishments lists a size twice. Give each once.")
+        for name in ("households", "establishments"):
+            weights = [weight for _, weight in getattr(self, name)]
+            for weight in weights:
+                require_number(weight, f"A share in agents.{name}")
+            if not any(weights):
+                raise InputError(f"agents.{name} has no row with a share above 0. Give one.")
+
+    def __repr__(self) -> str:
+        return f"Town({self.people:,} people{', well mixed' if self.well_mixed else ''})"
+
+    @cached_property
+    def categories(self) -> tuple[Category, ...]:
+        """Each kind of business by rising size, then schools and colleges."""
+        businesses = [
+            Category(f"{PLACES[kind]}_{size}", f"{_plural(kind)} with {size:,} staff", kind)
+            for kind in BUSINESSES
+            for size, _ in self.establishments
+        ]
+        campuses = [Category(PLACES[k], _plural(k), k) for k in (Place.SCHOOL, Place.COLLEGE)]
+        return (*businesses, *campuses)
+
+
+def _plural(kind: Place) -> str:
+    return PLACES[kind].replace("_", " ").capitalize() + "s"
+
+
+def require_whole(number: object, what: str, low: int, high: int) -> None:
+    is_whole = isinstance(number, Integral) and not isinstance(number, bool)
+    if not (is_whole and low <= int(number) <= high):  # type: ignore[call-overload]
+        raise InputError(f"{what} is {number!r}. Give a whole number from {low:,} to {high:,}.")

@@ -1,0 +1,1 @@
+"""The epidemic person by person, in three periods a day."""

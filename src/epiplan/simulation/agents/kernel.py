@@ -1,0 +1,272 @@
+"""Move the epidemic on, period by period, touching only the infected and the people they meet.
+
+In Coleman's model a susceptible person is infected in a period with chance x = (β / 3) s I / N,
+where N people are present, I of them infectious, and s is the person's susceptibility. The kernel
+gives exactly that chance without ever counting I or N:
+
+- Let c be the most that x can be. Each infectious person makes contacts at the rate −log(1 − c),
+  each with someone drawn from those present.
+- A contact takes hold if k further people drawn from those present are all infectious, where k + 1
+  follows the logarithmic series with parameter c. Most often k is 0.
+
+Contacts that take hold then arrive at the rate x + x²/2 + x³/3 + … = −log(1 − x), so at least one
+arrives with chance x. Masks, ages and weaker stages thin each of those draws.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numba import njit
+
+from epiplan.model.agents.kinds import AT_HOME, AT_OWN, PERIODS, WEEK, WORKER_KINDS, Place
+from epiplan.model.arrays import Ints
+from epiplan.simulation.agents.population import NOWHERE, People
+from epiplan.simulation.agents.state import (
+    DEAD,
+    FIRST_STAGE,
+    JUST_INFECTED,
+    NEVER_INFECTED,
+    SUSCEPTIBLE_AGAIN,
+    Epidemic,
+    Measures,
+    Rates,
+)
+from epiplan.simulation.agents.streams import Stream, branch, draw
+
+_HOME = int(Place.HOME)
+_COURSE, _SYMPTOMS, _COMPLIANCE = range(3)  # a person's streams
+_NO_SYMPTOMS = 2.0  # a defiance that no policy overcomes
+
+# Nothing here allocates, and counting references to the arrays would take most of the time.
+kernel = njit(cache=True, _nrt=False, forceinline=True, error_model="numpy")
+
+
+@kernel
+def seed(people: People, rates: Rates, run: Epidemic, luck: Stream, who: Ints, now: int) -> None:
+    """Infect these people just before period `now`."""
+    for person in who:
+        _infect(people, rates, run, luck, person, np.int32(NOWHERE), now - 1)
+    _progress(rates, run, now)
+
+
+@kernel
+def advance(
+    people: People,
+    rates: Rates,
+    measures: Measures,
+    run: Epidemic,
+    luck: Stream,
+    start: int,
+    end: int,
+) -> None:
+    """Live through the periods from `start` up to `end`."""
+    for now in range(start, end):
+        if measures.stay_home > 0:
+            _count_sick_days(people, rates, measures, run, now)
+        waiting = 0
+        for k in range(run.active[0]):
+            case = run.cases[k]
+            while case.next_contact < now + 1:
+                _set_out(people, rates, measures, case, run.contacts[waiting], now)
+                waiting += 1
+                if waiting == len(run.contacts):
+                    _meet(people, rates, measures, run, luck, waiting, now)
+                    waiting = 0
+        _meet(people, rates, measures, run, luck, waiting, now)
+        _progress(rates, run, now + 1)
+
+
+@kernel
+def _set_out(
+    people: People, rates: Rates, measures: Measures, case: Any, contact: Any, now: int
+) -> None:
+    case.stream, wait = draw(case.stream)
+    case.next_contact -= math.log(wait) / rates.contacts[case.health]
+    contact.stream = branch(case.stream, 1)  # however many draws it takes, the case's stay put
+    contact.source, contact.home = case.person, people.home[case.person]
+    is_ill = rates.has_symptoms[case.health] & (case.defiance < measures.stay_home)
+    contact.place = NOWHERE if is_ill else _errand(people, case.person, case.kind, now)
+
+
+@kernel
+def _meet(
+    people: People,
+    rates: Rates,
+    measures: Measures,
+    run: Epidemic,
+    luck: Stream,
+    count: int,
+    now: int,
+) -> None:
+    """A batch of contacts, one step at a time, so that their waits for memory overlap."""
+    for k in range(count):
+        contact = run.contacts[k]
+        if contact.place != NOWHERE and measures.closed[contact.place]:
+            contact.place = NOWHERE
+        contact.person = _from_roll(people, contact, now)
+    for k in range(count):
+        contact = run.contacts[k]
+        if _takes_hold(people, rates, measures, run, luck, contact, now):
+            where = _HOME if contact.place == NOWHERE else people.place_kind[contact.place]
+            run.infected_at[people.kind[contact.person], where] += 1
+            _infect(people, rates, run, luck, np.int64(contact.person), contact.source, now)
+
+
+@kernel
+def _takes_hold(
+    people: People,
+    rates: Rates,
+    measures: Measures,
+    run: Epidemic,
+    luck: Stream,
+    contact: Any,
+    now: int,
+) -> bool:
+    while not _is_present(people, rates, measures, run, luck, contact.person, contact.place, now):
+        contact.person = _from_roll(people, contact, now)
+    if run.health[contact.person] > SUSCEPTIBLE_AGAIN:
+        return False
+    exposure = measures.transmission * rates.susceptibility[people.age[contact.person]]
+    contact.stream, chance = draw(contact.stream)
+    if chance >= exposure:
+        return False
+    contact.stream, series = draw(contact.stream)
+    terms, term = 1, rates.first_term
+    while series > term:
+        other = _from_roll(people, contact, now)
+        if not _is_present(people, rates, measures, run, luck, other, contact.place, now):
+            continue
+        contact.stream, chance = draw(contact.stream)
+        if chance >= exposure * rates.infectiousness[run.health[other]]:
+            return False
+        series -= term
+        term *= rates.highest_chance * terms / (terms + 1)
+        terms += 1
+    return True
+
+
+@kernel
+def _errand(people: People, person: int, kind: int, now: int) -> np.int32:
+    """The establishment to which this person's routine leads now, if any."""
+    errand = people.routine[kind, now % PERIODS]
+    if errand == AT_HOME:
+        return np.int32(NOWHERE)
+    weekday = now // PERIODS % WEEK
+    return np.int32(people.own[person] if errand == AT_OWN else people.shops[weekday, person])
+
+
+@kernel
+def _from_roll(people: People, contact: Any, now: int) -> np.int32:
+    """Any of those who could be where the contact is made, its source included."""
+    contact.stream, share = draw(contact.stream)
+    if contact.place == NOWHERE:
+        first = people.home_start[contact.home]
+        return np.int32(first + int(share * (people.home_start[contact.home + 1] - first)))
+    place, weekday = contact.place, now // PERIODS % WEEK
+    first, first_shopper = people.member_start[place], people.shopper_start[weekday, place]
+    members = people.member_start[place + 1] - first
+    k = int(share * (members + people.shopper_start[weekday, place + 1] - first_shopper))
+    if k < members:
+        return np.int32(people.members[first + k])
+    return np.int32(people.shoppers[weekday, first_shopper + k - members])
+
+
+@kernel
+def _is_present(
+    people: People,
+    rates: Rates,
+    measures: Measures,
+    run: Epidemic,
+    luck: Stream,
+    person: int,
+    place: int,
+    now: int,
+) -> bool:
+    """Whether someone on the roll of an open establishment, or of a home, is there."""
+    health = run.health[person]
+    if health == DEAD:
+        return False
+    is_ill = False
+    if measures.stay_home > 0 and rates.has_symptoms[health]:
+        is_ill = bool(_defiance(rates, luck, np.int64(person)) < measures.stay_home)
+    if place != NOWHERE:
+        return not is_ill
+    errand = _errand(people, person, people.kind[person], now)
+    return bool(is_ill or errand == NOWHERE or measures.closed[errand])
+
+
+@kernel
+def _defiance(rates: Rates, luck: Stream, person: int) -> np.float32:
+    """A trait for the whole run, so that higher compliance only adds to those who comply."""
+    own = branch(luck, person)
+    if draw(branch(own, _SYMPTOMS))[1] < rates.asymptomatic:
+        return np.float32(_NO_SYMPTOMS)
+    return np.float32(min(draw(branch(own, _COMPLIANCE))[1], 1 - 2.0**-24))
+
+
+@kernel
+def _infect(
+    people: People, rates: Rates, run: Epidemic, luck: Stream, person: int, source: int, now: int
+) -> None:
+    case = run.cases[run.active[0]]
+    run.active[0] += 1
+    case.person, case.source = person, source
+    case.kind, case.age = people.kind[person], people.age[person]
+    case.stream = branch(branch(luck, person), _COURSE)
+    if run.health[person] == NEVER_INFECTED:
+        run.first_infections[case.age] += 1
+    else:
+        case.stream = branch(case.stream, now)
+    case.defiance, case.has_shown = _defiance(rates, luck, person), False
+    case.stage_ends, case.next_contact = now + 1, math.inf
+    case.health = run.health[person]
+    _become(run, case, np.int64(JUST_INFECTED))
+
+
+@kernel
+def _become(run: Epidemic, case: Any, health: int) -> None:
+    run.left[case.kind, case.health] += 1
+    run.entered[case.kind, health] += 1
+    case.health = run.health[case.person] = health
+
+
+@kernel
+def _progress(rates: Rates, run: Epidemic, now: int) -> None:
+    """End the stages that last until `now`, and drop the cases that are over."""
+    for k in range(run.active[0] - 1, -1, -1):
+        case = run.cases[k]
+        if case.stage_ends > now:
+            continue
+        case.stream, chance = draw(case.stream)
+        health = 0
+        while rates.onward[case.age, case.health, health] < chance:
+            health += 1
+        _become(run, case, health)
+        if health < FIRST_STAGE:
+            run.deaths[case.age] += health == DEAD
+            run.active[0] -= 1
+            run.cases[k] = run.cases[run.active[0]]
+            continue
+        case.stream, wait = draw(case.stream)
+        case.stage_ends = now + 1 + np.floor(-math.log(wait) * rates.stay[case.age, health])
+        case.next_contact = math.inf
+        if rates.contacts[health] > 0:
+            case.stream, wait = draw(case.stream)
+            case.next_contact = now - math.log(wait) / rates.contacts[health]
+        if rates.has_symptoms[health] and case.defiance < _NO_SYMPTOMS and not case.has_shown:
+            case.has_shown = True
+            run.onsets[case.kind] += 1
+
+
+@kernel
+def _count_sick_days(
+    people: People, rates: Rates, measures: Measures, run: Epidemic, now: int
+) -> None:
+    """Workers who miss this period's work for their symptoms alone."""
+    for k in range(run.active[0]):
+        case = run.cases[k]
+        is_ill = rates.has_symptoms[case.health] & (case.defiance < measures.stay_home)
+        is_due = (people.routine[case.kind, now % PERIODS] == AT_OWN) & (case.kind < WORKER_KINDS)
+        if is_ill & is_due and not measures.closed[people.own[case.person]]:
+            run.sick_days[case.kind] += 1
