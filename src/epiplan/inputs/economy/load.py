@@ -1,0 +1,139 @@
+"""Read `[economy]`, for an impact, for venues or for the sectors of an area scenario."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from epiplan.economy.naics import own_concordance, value_added_multipliers
+from epiplan.economy.table import Economy
+from epiplan.economy.visits import Spending
+from epiplan.errors import InputError, listing
+from epiplan.inputs.economy.concordance import with_concordance
+from epiplan.inputs.economy.layouts import from_symmetric, from_use_and_make
+from epiplan.inputs.economy.matrix import Matrix, read_matrix
+from epiplan.inputs.economy.settings import EconomySettings
+from epiplan.inputs.reading import Reading
+from epiplan.model.arrays import Floats
+
+_DOLLARS, _POUNDS = "$ million", "£ million"
+_UNITS = {r"millions of dollars|sectornumber": _DOLLARS, r"£ ?million": _POUNDS}
+# Of the United States and the United Kingdom, rounded, in 2019.
+_RESIDENTS = {_DOLLARS: 328e6, _POUNDS: 67e6}
+_WITH_IMPORTS = (
+    "The use table counts imported inputs as if they were made at home, which overstates the "
+    "losses of domestic suppliers. Give the import matrix to take them out."
+)
+
+
+def read_economy(
+    table: str | PathLike[str],
+    make: str | PathLike[str] | None = None,
+    *,
+    year: int | None = None,
+    imports: str | PathLike[str] | None = None,
+    concordance: str | PathLike[str] | None = None,
+) -> Economy:
+    """A symmetric table, or a use table with its make table, with its accounts checked."""
+    files = {"table": table, "make": make, "imports": imports, "concordance": concordance}
+    paths = {key: Path(path) for key, path in files.items() if path is not None}
+    return load_economy(EconomySettings.model_validate({**paths, "year": year}))[0]
+
+
+def load_economy(settings: EconomySettings) -> tuple[Economy, Reading]:
+    """The whole economy of the table, over its year."""
+    table = read_matrix(settings.table, settings.year)
+    if settings.make is not None:
+        imports = read_matrix(settings.imports, settings.year) if settings.imports else None
+        make = read_matrix(settings.make, settings.year)
+        economy, checked = from_use_and_make(table, make, imports)
+    elif settings.imports is not None:
+        raise InputError("An import matrix goes with use and make tables. Give make, or drop it.")
+    else:
+        economy, checked = from_symmetric(table)
+    unit = settings.unit or _published_unit(table) or economy.unit
+    economy = replace(economy, unit=unit, naics=own_concordance(economy.sectors))
+    if settings.concordance is not None:
+        economy = with_concordance(economy, settings.concordance)
+    size = (
+        f"{table.name}: {len(economy)} sectors, with an output of {economy.output.sum():,.0f} "
+        f"and value added of {economy.value_added.sum():,.0f} ({unit})."
+    )
+    files = (settings.table, settings.make, settings.imports, settings.concordance)
+    notes = (_WITH_IMPORTS,) if settings.make and not settings.imports else ()
+    return economy, Reading("economy", tuple(filter(None, files)), (size, *checked), notes)
+
+
+def _published_unit(table: Matrix) -> str | None:
+    if any(column.code in ("F010", "F01000") for column in table.columns):
+        return _DOLLARS  # BEA's codes, in a copy without its titles
+    return next((u for words, u in _UNITS.items() if re.search(words, table.title, re.I)), None)
+
+
+def load_spending(
+    settings: EconomySettings,
+    codes: Sequence[str],
+    visits: ArrayLike,
+    *,
+    days: float,
+    population: float,
+) -> tuple[Spending, Reading]:
+    """What `visits`, made in `days` days to venues of these industries, bring to the economy."""
+    economy, reading = load_economy(settings)
+    share, notes = _region_share(settings, economy, population)
+    spending = Spending.from_visits(economy.scaled(share, days), codes, visits, settings.chosen)
+    each = np.average(spending.demand_per_visit, weights=np.asarray(visits)) * economy.unit_size
+    fact = (
+        f"Scaled to {share:.3%} of that economy over {days:g} days. An average visit brings "
+        f"{each:,.4g} of final demand."
+    )
+    notes = (*reading.notes, *notes, *spending.notes)
+    return spending, replace(reading, facts=(*reading.facts, fact), notes=notes)
+
+
+def _region_share(
+    settings: EconomySettings, economy: Economy, population: float
+) -> tuple[float, tuple[str, ...]]:
+    if settings.share is not None:
+        return settings.share, ()
+    if settings.gdp is not None:
+        whole = float(economy.value_added.sum())
+        if settings.gdp > 1.5 * whole:
+            raise InputError(
+                f"economy.gdp is {settings.gdp:,.0f}, but the whole table adds only {whole:,.0f}. "
+                f"Give it in the same unit ({economy.unit})."
+            )
+        return settings.gdp / whole, ()
+    if settings.unit is not None or economy.unit not in _RESIDENTS:
+        raise InputError(
+            "[economy] does not say how large the region is. Give its share of the table's "
+            "economy as economy.share, or its yearly GDP in the table's unit as economy.gdp."
+        )
+    nation = _RESIDENTS[economy.unit]
+    note = (
+        f"The region's share of the economy is taken to be its share of {nation / 1e6:g} million "
+        f"residents, {population / nation:.3%}. Set economy.gdp or economy.share to correct it."
+    )
+    return population / nation, (note,)
+
+
+def load_multipliers(settings: EconomySettings, sectors: Sequence[str]) -> tuple[Floats, Reading]:
+    """For each of an area scenario's sectors, the factor that adds its suppliers' losses."""
+    economy, reading = load_economy(settings)
+    multipliers = value_added_multipliers(economy, sectors, settings.chosen)
+    if unknown := [name for name, m in zip(sectors, multipliers, strict=True) if not m >= 0]:
+        raise InputError(
+            f"{settings.table.name} has no sector with value added for {listing(unknown)}. Name "
+            f'sectors by NAICS code, or choose: economy.sectors = {{ "{unknown[0]}" = "CODE" }}.'
+        )
+    shown = listing((f"{name} {m:.2f}" for name, m in zip(sectors, multipliers, strict=True)), 25)
+    note = (
+        "Each sector's value includes what its suppliers lose, so a supplier that also closes is "
+        "counted twice, and the total is more than the region's own."
+    )
+    facts = (*reading.facts, f"Value-added multipliers: {shown}.")
+    return multipliers, replace(reading, facts=facts, notes=(*reading.notes, note))

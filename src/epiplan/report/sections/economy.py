@@ -1,0 +1,93 @@
+"""What a loss of demand costs the sectors that lose it, and their suppliers."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from epiplan.economy.impact import Impact
+from epiplan.economy.table import Economy
+from epiplan.report.charts import Axis, bars
+from epiplan.report.page import Chart, Figure, Figures, Notes, Page, Section, Table
+from epiplan.report.words import amount
+
+ASSUMED = (
+    "Every sector buys its inputs in fixed proportions, so its orders fall in step with its output.",
+    "Prices stay as they are, and the money that is not spent here is not spent elsewhere.",
+    "Lost wages cause no further loss of spending: these are Type I effects.",
+)
+_SHOWN = 10
+
+
+def money(number: float, economy: Economy) -> str:
+    """Such as "$1.89 billion", or the bare number where the table's unit is not known."""
+    if economy.unit[:1] not in ("$", "£", "€"):
+        return amount(number)
+    return f"{'-' * (number < 0)}{economy.unit[0]}{amount(abs(number) * economy.unit_size)}"
+
+
+def impact_section(impact: Impact, title: str = "What the rest of the economy loses") -> Section:
+    return Section(title, [Figures(_figures(impact)), _most(impact), *_details(impact)])
+
+
+def impact_page(impact: Impact, checked: Sequence[str], notes: Sequence[str]) -> Page:
+    demand, output, added = (
+        money(float(lost.sum()), impact.economy)
+        for lost in (impact.demand_lost, impact.output_lost, impact.value_added_lost)
+    )
+    trust = [
+        Notes("What was read and checked", checked),
+        Notes("What is assumed", ASSUMED),
+        Notes("Notes", notes),
+    ]
+    return Page(
+        "Losses along the supply chain",
+        f"Losing {demand} of final demand costs {output} of output and {added} of value added.",
+        [Section("Sector by sector", _details(impact)), Section("What to trust", trust)],
+        _figures(impact),
+        _most(impact),
+    )
+
+
+def _figures(impact: Impact) -> list[Figure]:
+    totals = impact.summary()
+    return [
+        Figure(
+            money(totals[f"{key}_lost"], impact.economy),
+            f"of {key.replace('_', ' ')} lost",
+            f"{money(totals[f'direct_{key}_lost'], impact.economy)} directly, and "
+            f"{money(totals[f'indirect_{key}_lost'], impact.economy)} at suppliers",
+        )
+        for key in ("value_added", "output")
+    ]
+
+
+def _most(impact: Impact) -> Chart | None:
+    if not (worst := impact.hardest_hit(_SHOWN)):
+        return None
+    names = impact.economy.names
+    return bars(
+        "hardest_hit",
+        "The sectors that lose the most",
+        [names[k] for k in worst],
+        impact.value_added_lost[worst],
+        Axis(f"Value added lost ({impact.economy.unit})"),
+        highlight=[names[k] for k in worst if impact.demand_lost[k]],
+        caption="Sectors in grey lose no final demand themselves, only orders.",
+    )
+
+
+def _details(impact: Impact) -> list[Table]:
+    columns = {
+        "sector": "Code",
+        "name": "Sector",
+        "value_added_lost": "Value added lost",
+        "output_lost": "Output lost",
+        "direct_output_lost": "Directly",
+        "indirect_output_lost": "As a supplier",
+        "share_of_output_lost": "Share of its output",
+    }
+    frame = impact.to_frame().iloc[np.argsort(-np.abs(impact.value_added_lost), kind="stable")]
+    digits = ",.1f" if np.abs(impact.output_lost).max() >= 100 else ",.4f"
+    formats = dict.fromkeys(list(columns.values())[2:-1], digits) | {"Share of its output": ".2%"}
+    table = frame[list(columns)].rename(columns=columns)
+    return [Table(table, formats, f"Losses in {impact.economy.unit}")]
