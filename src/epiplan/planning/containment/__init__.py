@@ -1,0 +1,1 @@
+"""Containment: the cheapest plan under which today's infections fall (Birge's P1)."""

@@ -1,0 +1,58 @@
+"""The goal as linear inequalities: today's new infections may not outnumber the recoveries."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from epiplan.errors import InputError
+from epiplan.model.arrays import Floats, Ints, Sparse, ratio, scaled
+from epiplan.model.mixing import mean_away_share
+from epiplan.model.scenario import Scenario
+from epiplan.simulation.areas.epidemic import Epidemic
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """`matrix @ x + base ≤ 1`, where the left side is new infections for each recovery."""
+
+    matrix: Sparse  # rows × levers, never negative
+    base: Floats  # from homes and neighbours, which no lever reaches
+    areas: Ints | None  # the area of each row; None for the single row of the total
+    without_cases: int  # governed areas that have no row
+
+    def ratios(self, activity: Floats) -> Floats:
+        return np.asarray(self.matrix @ activity + self.base)
+
+
+def falling_rule(scenario: Scenario) -> Rule:
+    """The rule covers the governed areas. "everywhere" skips those where nobody recovers today."""
+    region, disease, levers = scenario.region, scenario.disease, scenario.levers
+    if scenario.state is None:
+        raise InputError("goal.falling needs today's infections. Add [cases], or give goal.r.")
+    infected = scenario.state.infected
+    recovering = infected @ np.maximum(disease.progression.sum(axis=0), 0.0)
+    governed = np.diff(levers.shares.indptr) > 0
+    if not recovering[governed].any():
+        raise InputError(
+            "goal.falling needs current cases, and the governed areas have none. Choose another "
+            "cases.as_of, give cases for several days, or give goal.r."
+        )
+
+    infectious = infected @ disease.infectiousness
+    at_risk = Epidemic(scenario).people[0] * region.transmission
+    at_risk *= scenario.r0 / disease.infectious_days
+    prevalence = ratio(region.trips.T @ (region.away_share * infectious), region.present)
+    away = at_risk * region.away_share * (1 - disease.home_share) / mean_away_share(region)
+    caught = scaled(region.trips, rows=away, columns=prevalence)  # by home area and place
+    base = caught @ levers.fixed
+    base += disease.home_share * at_risk * ratio(infectious, region.population)
+
+    if scenario.goal.falling == "total":
+        rows, areas = sparse.csr_array(governed[None] / recovering[governed].sum()), None
+    else:
+        areas = np.flatnonzero(governed & (recovering > 0))
+        cells = (1 / recovering[areas], (np.arange(len(areas)), areas))
+        rows = sparse.csr_array(cells, shape=(len(areas), len(region)))
+    skipped = 0 if areas is None else int(governed.sum()) - len(areas)
+    return Rule(sparse.csr_array(rows @ caught @ levers.shares), rows @ base, areas, skipped)

@@ -1,0 +1,87 @@
+"""From linear programmes to a plan that keeps every limit and meets the goal exactly."""
+
+import numpy as np
+
+from epiplan.model.answer import Certificate
+from epiplan.model.arrays import Floats
+from epiplan.model.levers import ROUNDING, band_extremes
+from epiplan.model.scenario import Scenario
+from epiplan.planning.containment.programme import Mix, Programme
+from epiplan.planning.containment.proof import cost_bound
+from epiplan.planning.containment.rule import Rule
+from epiplan.planning.families import Family, within_limits
+from epiplan.planning.matching import last_within
+from epiplan.planning.problem import Problem
+
+FEW_LEVERS = 32  # up to here, tiers are chosen by an integer programme
+_MOST_ROUNDS = 30
+
+
+def most_open(rule: Rule, family: Family) -> Floats:
+    """The family's most open plan that meets the goal; else its strictest."""
+    return family(last_within(lambda dial: rule.ratios(family(dial)).max() - 1 - ROUNDING / 2, 1.0))
+
+
+def cheapest_containment(
+    scenario: Scenario, problem: Problem, rule: Rule, safe: Floats
+) -> tuple[Floats, Certificate]:
+    """`safe` meets the goal at a finite cost, and is returned unless something is cheaper."""
+    mix = _best_mix(scenario, problem, rule, safe)
+    low, best = problem.lower, mix.activity.clip(problem.lower, problem.upper)
+    best = np.where(problem.upper - best < 1e-13, problem.upper, best)
+    found = [most_open(rule, lambda dial: within_limits(problem, best - (1 - dial) * (best - low)))]
+    if problem.tiers:
+        found = [_raised(problem, rule, start) for start in (found[0], safe)]
+        if len(low) <= FEW_LEVERS:
+            menu = np.clip(np.array(problem.tiers)[:, None], low, problem.upper)
+            whole = Programme(problem, rule, menu).whole()
+            found += [whole] if whole is not None and rule.ratios(whole).max() <= 1 else []
+    return min([*found, safe], key=problem.total_cost), mix.certificate
+
+
+def _best_mix(scenario: Scenario, problem: Problem, rule: Rule, safe: Floats) -> Mix:
+    """For a curved cost, add levels ever closer around the best mix until its bound is tight."""
+    low, high = problem.lower, problem.upper
+    menu = np.array([low, high])
+    if problem.cost.curve == "linear":
+        return Programme(problem, rule, menu).mixed()
+    menu = coarse = np.vstack([menu, np.outer(2.0 ** np.arange(-8, 9), safe).clip(low, high)])
+    for turn in range(1, _MOST_ROUNDS):
+        mix = Programme(problem, rule, menu).mixed()
+        if mix.cost - cost_bound(scenario, rule, mix.certificate).cost_at_least <= scenario.gap / 2:
+            break
+        near = 2.0 ** np.outer([-1, 0, 1], 0.5 ** np.arange(turn + 2)).ravel()
+        menu = np.vstack([coarse, np.outer(np.unique(near), mix.activity).clip(low, high)])
+    return mix
+
+
+def _raised(problem: Problem, rule: Rule, activity: Floats) -> Floats:
+    """Move levers up a tier while the goal holds, those that save most for their load first."""
+    tiers, columns = np.array(problem.tiers), rule.matrix.tocsc()
+    activity, room = activity.copy(), 1 - rule.ratios(activity)
+    while True:
+        above = tiers[np.minimum(np.searchsorted(tiers, activity) + 1, len(tiers) - 1)]
+        # The band's floor is its lowest lever, which can only rise.
+        allowed = np.flatnonzero(
+            (above > activity) & (above <= _ceilings(problem, activity) + ROUNDING)
+        )
+        with np.errstate(invalid="ignore"):
+            saved = problem.cost.each(problem.value, activity)
+            saved = saved - problem.cost.each(problem.value, above)
+        load = (above - activity) * (columns.T @ (1 / (room + 1e-3)))
+        before = activity.copy()
+        for k in allowed[np.argsort(-saved[allowed] / (load[allowed] + 1e-30), kind="stable")]:
+            cells = slice(columns.indptr[k], columns.indptr[k + 1])
+            rows, used = columns.indices[cells], columns.data[cells] * (above[k] - activity[k])
+            if (used <= room[rows]).all():
+                activity[k] = above[k]
+                room[rows] -= used
+        if np.array_equal(before, activity):
+            return activity
+
+
+def _ceilings(problem: Problem, activity: Floats) -> Floats:
+    if problem.spread is None:
+        return problem.upper
+    _, lowest = band_extremes(problem.band, activity, activity)
+    return np.minimum(problem.upper, lowest[problem.band] + problem.spread)
