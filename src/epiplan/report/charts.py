@@ -40,7 +40,11 @@ class Axis:
         ticks = "format(datum.value, abs(datum.value) >= 1e4 ? '~s' : ',.6~r')"
         if self.format.endswith("%"):
             ticks = "format(datum.value, '.4~%')"
-        axis = {"labelExpr": f"replace({ticks}, 'G', 'bn')", "tickCount": 5}
+        axis: Spec = {"labelExpr": f"replace({ticks}, 'G', 'bn')", "tickCount": 5}
+        if self.log:  # only 1, 3, 10, 30...
+            major = "test(/^[13]/, format(datum.value, '.0e'))"
+            axis["labelExpr"] = f"{major} ? {axis['labelExpr']} : ''"
+            axis["gridOpacity"] = {"condition": {"test": major, "value": 1}, "value": 0}
         channel = {"field": field, "type": "quantitative", "title": self.title}
         return {**channel, "scale": scale, "axis": axis}
 
@@ -85,7 +89,8 @@ def shading(field: str, axis: Axis, colours: Sequence[str]) -> Spec:
     scale |= {"type": "log" if axis.log else "linear"}
     if axis.domain:
         scale["domain"] = [float(end) for end in axis.domain]
-    legend = {**axis.channel(field)["axis"], "gradientLength": 240, "gradientThickness": 10}
+    legend = {"labelExpr": axis.channel(field)["axis"]["labelExpr"], "tickCount": 4}
+    legend |= {"gradientLength": 260, "gradientThickness": 10}
     channel = {"field": field, "type": "quantitative", "title": axis.title}
     return {**channel, "scale": scale, "legend": legend}
 
@@ -165,7 +170,7 @@ def bars(
     high: ArrayLike | None = None,
     caption: str = "",
 ) -> Chart:
-    """Horizontal bars in the order given, grey unless in `highlight`; `low` to `high` is a whisker."""
+    """Horizontal bars, grey unless in `highlight`, with whiskers from `low` to `high`."""
     colours = [theme.PLAN if highlight is None or k in highlight else theme.OTHER for k in labels]
     ends = {} if low is None or high is None else {"low": low, "high": high}
     data = inline(row=range(len(labels)), label=labels, value=values, colour=colours, **ends)

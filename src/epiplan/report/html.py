@@ -46,6 +46,8 @@ def _runs(section: Section) -> list[tuple[str, list[Block]]]:
 def _kind(block: Block) -> str:
     if isinstance(block, Chart) and block.wide:
         return "wide"
+    if isinstance(block, Table) and block.narrow:
+        return "chart"
     return "paragraph" if isinstance(block, str) else type(block).__name__.lower()
 
 

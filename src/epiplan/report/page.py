@@ -53,6 +53,7 @@ class Table:
     title: str = ""
     shaded: Sequence[str] = ()
     search: bool = False  # even when it is short
+    narrow: bool = False  # may stand beside a chart
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ class Slider:
 
 @dataclass(frozen=True)
 class Page:
-    """The first screen is the headline and the `picture`, beside the slider, figures and `aside`."""
+    """The first screen has the headline, then `picture` beside the slider, figures and `aside`."""
 
     title: str
     headline: Text
@@ -96,6 +97,7 @@ class Page:
     aside: Chart | None = None
     slider: Slider | None = None
     generated: bool = False
+    warnings: Sequence[str] = ()  # what must be read before the answer is used
 
     def charts(self) -> Iterator[Chart]:
         blocks = [block for section in self.sections if section for block in section.blocks]

@@ -7,8 +7,8 @@ INK, MUTED, RULE = "#1c2430", "#586271", "#e3e6ea"
 PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 PLAN, OTHER, ABSENT = PALETTE[0], "#98a2b0", "#d5d9de"
 # From shut to open. Lightness alone carries the order, so it also survives a grey printer.
-ACTIVITY = ("#3b1250", "#8c2a6b", "#d4504c", "#f5a35c", "#fcefc7")
-AMOUNT = ("#eef5fb", "#b0d0e8", "#5ba3d0", "#1b6ca8", "#0b3560")
+ACTIVITY = ("#14275c", "#2566ac", "#45b0c2", "#b3e0bb", "#fdf9d2")
+AMOUNT = ("#fff3e0", "#fdc586", "#f08441", "#c2401a", "#6e1a0c")
 FONT = "Helvetica Neue, Helvetica, Arial, Liberation Sans, sans-serif"
 
 _LABELS = {"labelColor": MUTED, "labelFontSize": 12}

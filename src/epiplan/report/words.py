@@ -22,7 +22,8 @@ def at_most(share: float) -> str:
     if share < 1e-8:
         return "0.000001%"
     places = max(0, 1 - math.floor(math.log10(100 * share)))
-    return f"{math.ceil(100 * share * 10**places) / 10**places:.{places}f}%"
+    text = f"{math.ceil(100 * share * 10**places) / 10**places:.{places}f}"
+    return f"{text.rstrip('0').rstrip('.') if places else text}%"
 
 
 def amount(number: float) -> str:
@@ -30,6 +31,8 @@ def amount(number: float) -> str:
     for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
         if abs(number) >= size * 0.9995:
             return f"{amount(number / size)} {word}"
+    if abs(number) >= 10_000:
+        return f"{float(f'{number:.3g}'):,.0f}"
     return f"{number:,.0f}" if abs(number) >= 99.95 or abs(number) < 1e-3 else f"{number:.3g}"
 
 

@@ -19,7 +19,7 @@
     drawn.set(figure, chart);
     const spec = { ...dataIn(figure), width, padding: 2, autosize: { type: "fit-x", contains: "padding" } };
     const { aspect, renderer = "svg" } = spec.usermeta ?? {};
-    if (aspect) spec.height = Math.round(Math.min(width * aspect, Math.max(420, innerHeight - 250), 760));
+    if (aspect) spec.height = Math.round(Math.min(width * aspect, Math.max(420, innerHeight - 280), 760));
     const legend = { ...theme.config.legend, columns: Math.max(1, Math.floor(width / 170)) };
     const { view } = await vegaEmbed(holder, spec, {
       mode: "vega-lite", config: { ...theme.config, legend }, actions: false, renderer,
@@ -30,6 +30,15 @@
   async function drawCharts() {
     for (const figure of document.querySelectorAll(".chart")) await drawChart(figure);
     document.body.dataset.ready = "";
+  }
+
+  // An empty view lends the tables the charts' own number formats and colours.
+  async function drawTables() {
+    const shade = { name: "shade", domain: [0, 1], range: theme.activity, interpolate: "rgb", clamp: true };
+    const { view } = await vegaEmbed(document.createElement("div"), { scales: [shade] }, { mode: "vega" });
+    for (const holder of document.querySelectorAll(".table")) {
+      drawTable(holder, dataIn(holder), view.locale().format, view.scale("shade"));
+    }
   }
 
   function move() {
@@ -46,10 +55,9 @@
     if (away) away.querySelector("button").onclick = () => { slider.value = slider.defaultValue; move(); };
     move();
   }
-  const ramp = vega.interpolateColors(theme.activity, "rgb");
-  for (const holder of document.querySelectorAll(".table")) {
-    drawTable(holder, dataIn(holder), (activity) => ramp(Math.min(activity, 1)));
-  }
-  let drawing = drawCharts();
-  addEventListener("resize", vega.debounce(150, () => { drawing = drawing.then(drawCharts); }));
+  let drawing = drawTables().then(drawCharts), settling;
+  addEventListener("resize", () => {
+    clearTimeout(settling);
+    settling = setTimeout(() => { drawing = drawing.then(drawCharts); }, 150);
+  });
 })();

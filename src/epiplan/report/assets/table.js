@@ -3,13 +3,13 @@ function element(parent, tag, properties = {}) {
   return parent.appendChild(Object.assign(document.createElement(tag), properties));
 }
 
-function drawTable(holder, columns, shade) {
+function drawTable(holder, columns, formatter, shade) {
   const FIRST_ROWS = 20, MORE_ROWS = 500;
   const all = columns.length ? columns[0].cells.map((_, row) => row) : [];
   const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
   const texts = columns.filter((column) => !column.format);
   const words = all.map((row) => folded(texts.map((column) => column.cells[row]).join("\n")));
-  const formats = columns.map((column) => column.format && vega.defaultLocale().format(column.format));
+  const formats = columns.map((column) => column.format && formatter(column.format));
   const collator = new Intl.Collator("en", { numeric: true });
   let order = all, limit = FIRST_ROWS;
 

@@ -1,6 +1,7 @@
 """The plan against simpler policies, in cost and in infections."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import pandas as pd
 
@@ -17,7 +18,7 @@ _POLICIES = {
     "bounded_decline": "Bounded decline",
     "two_level": "Best two levels",
     "highest_cases": "Close where cases are highest",
-    "own": "Your plan",
+    "yours": "Your plan",
 }
 _TWINS = {"_same_cost": "same cost", "_same_r": "same R"}
 
@@ -72,15 +73,19 @@ def _bars(
 
 def _cost_chart(answer: Answer, policies: Mapping[str, Baseline]) -> Chart:
     unit = answer.question.levers.unit
-    lost = {name: 1 - one.value_kept for name, one in _main(policies).items()}
+    lost = {name: 1 - one.value_kept for name, one in _main(policies).items() if name != "none"}
     axis = Axis(f"{capital(unit)} lost (% of the total)", ".1%")
     return _bars("baselines-cost", "What each policy costs", policies, lost, axis)
 
 
 def _infections_chart(policies: Mapping[str, Baseline], counted: Mapping[str, float]) -> Chart:
     by = {name: count for name, count in counted.items() if not name.endswith(tuple(_TWINS))}
+    # Beside an unchecked epidemic, the other bars would be too short to compare.
+    unchecked = by.pop("none") if "none" in by and len(by) > 2 else None
     axis = Axis("New infections in the simulation (people)", ",.0f")
-    return _bars("baselines-infections", "Infections under each", policies, by, axis)
+    chart = _bars("baselines-infections", "Infections under each", policies, by, axis)
+    caption = "" if unchecked is None else f"With no closure: {unchecked:,.0f}."
+    return replace(chart, caption=caption)
 
 
 def _r_chart(policies: Mapping[str, Baseline]) -> Chart:

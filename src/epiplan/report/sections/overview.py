@@ -1,0 +1,129 @@
+"""The first screen of any engine's answer: a sentence, key figures, and a slider for the target."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from epiplan.model.answer import Answer
+from epiplan.report import theme
+from epiplan.report.charts import Axis, Line, inline, lines
+from epiplan.report.page import Chart, Figure, Page, Slider
+from epiplan.report.words import amount, at_most, capital, percents, r_text
+
+
+def slider_stops(answer: Answer, frontier: Sequence[Answer] = ()) -> list[Answer]:
+    """The answer among the frontier's others, by rising target."""
+    if answer.r_target is None:
+        return [answer]
+    others = [one for one in frontier if r_text(one.r_target or 0) != r_text(answer.r_target)]
+    return sorted([answer, *others], key=lambda one: one.r_target or 0)
+
+
+def overview(title: str, answer: Answer, stops: Sequence[Answer], picture: Chart | None) -> Page:
+    """A page without sections. `picture` has a frame for each of the `stops`."""
+    figures = [
+        Figure([str(one.value) for one in row], row[0].label, [str(one.detail) for one in row])
+        for row in zip(*map(key_figures, stops), strict=True)
+    ]
+    page = Page(title, [headline(one) for one in stops], figures=figures, picture=picture)
+    if len(stops) == 1:
+        return page
+    start, targets = stops.index(answer), [r_text(one.r_target or 0) for one in stops]
+    away = f"The slider moves only the top of the page. The rest is for R = {targets[start]}."
+    slider = Slider("Target R", targets, start, away)
+    return replace(page, slider=slider, aside=frontier_chart(stops, start))
+
+
+def headline(answer: Answer) -> str:
+    before, after = r_text(answer.r_before), r_text(answer.r_after)
+    if before == after and answer.activity.min() > 0.9995:
+        return f"R is {before}, and the goal already holds: everything stays open."
+    moves = "falls" if answer.r_after < answer.r_before else "goes"
+    change = f"R stays at {after}" if before == after else f"R {moves} from {before} to {after}"
+    if answer.r_target is None:
+        change = f"Infections fall, {change},"
+    uniform = answer.baselines.get("uniform")
+    kept, alike = percents(answer.value_kept, (uniform or answer).value_kept)
+    said = f"{change} and {_keeps(answer, kept)}"
+    if uniform is None:
+        return f"{said}."
+    if answer.question.budget is not None:
+        reached = r_text(uniform.r_after)
+        return f"{said}; closing everywhere alike on the same budget reaches {reached}."
+    if not uniform.meets_goal:
+        return f"{said}; closing everywhere alike cannot meet the goal."
+    return f"{said}; closing everywhere alike keeps {'as much' if kept == alike else alike}."
+
+
+def _keeps(answer: Answer, share: str) -> str:
+    levers = answer.question.levers
+    if levers.unit != "jobs":
+        return f"the plan keeps {share} of {levers.unit}"
+    return f"{share} of jobs {'carry on' if levers.from_home.any() else 'stay open'}"
+
+
+def key_figures(answer: Answer) -> list[Figure]:
+    levers, uniform = answer.question.levers, answer.baselines.get("uniform")
+    total, unit = float(levers.value.sum()), levers.unit
+    of_total = f"{amount(answer.value_kept * total)} of {amount(total)}"
+    if levers.from_home.any():
+        of_total += ", on site or from home"
+    kept = percents(answer.value_kept, (uniform or answer).value_kept)[0]
+    figures = [
+        Figure(kept, f"of {unit} kept", of_total),
+        Figure(r_text(answer.r_after), "infections per case (R)", _before(answer)),
+    ]
+    if uniform is not None:
+        figures.append(_gain(answer))
+    return [*figures, _proven(answer)]
+
+
+def _before(answer: Answer) -> str:
+    return f"{r_text(answer.r_before)} with everything open"
+
+
+def _gain(answer: Answer) -> Figure:
+    levers, uniform = answer.question.levers, answer.baselines["uniform"]
+    if answer.question.cost.curve == "inverse":
+        detail = f"{amount(uniform.cost)} if all close alike" if uniform.meets_goal else ""
+        return Figure(amount(answer.cost), "cost on the inverse curve", detail)
+    label = f"more {levers.unit} kept"
+    if answer.question.budget is not None:
+        uniform = answer.baselines.get("uniform_same_r", uniform)
+    if uniform.r_after > (answer.r_target or uniform.r_after) * 1.001 or not (
+        uniform.meets_goal or answer.question.budget is not None
+    ):
+        return Figure("–", label, "no uniform closure to match")
+    saved = max(answer.value_kept - uniform.value_kept, 0.0) * float(levers.value.sum())
+    return Figure(amount(saved), label, "than by closing all alike")
+
+
+def _proven(answer: Answer) -> Figure:
+    label = "from the cheapest plan"
+    return Figure(f"≤ {at_most(max(answer.gap, 1e-4))}", label, "proven, for this model")
+
+
+def frontier_chart(stops: Sequence[Answer], start: int) -> Chart:
+    """What each target keeps, with a marker at the slider's stop."""
+    targets, kept = [one.r_target or 0.0 for one in stops], [one.value_kept for one in stops]
+    series = [Line("Cheapest plan", targets, kept)]
+    alike = [
+        (target, uniform.value_kept)
+        for target, one in zip(targets, stops, strict=True)
+        if (uniform := one.baselines.get("uniform")) and uniform.r_after <= target * 1.001
+    ]
+    if alike:
+        reached, left = zip(*alike, strict=True)
+        series.append(Line("Everywhere alike", reached, left, dashed=True))
+    x = Axis("Target R (new infections per case)", ".2f", zero=False)
+    unit = capital(stops[0].question.levers.unit)
+    y = Axis(f"{unit} kept (%)", ".1%", domain=(0, max(1.02, *kept)))
+    chart = lines("frontier", "What each target costs", series, x, y)
+    dot = {"type": "circle", "size": 150, "opacity": 1, "color": theme.PLAN, "stroke": "white"}
+    marker = {
+        "data": inline(stop=range(len(stops)), x=targets, y=kept),
+        "transform": [{"filter": "datum.stop == frame"}],
+        "mark": dot,
+        "encoding": {"x": {"field": "x", "type": "quantitative"}, "y": y.channel("y")},
+    }
+    params, layers = [{"name": "frame", "value": start}], [*chart.spec["layer"], marker]
+    return replace(chart, spec={"params": params, "layer": layers, "height": 190})

@@ -1,0 +1,57 @@
+"""What closes, sector by sector."""
+
+import numpy as np
+import pandas as pd
+
+from epiplan.model.arrays import Floats, ratio
+from epiplan.model.plan import Plan
+from epiplan.report.charts import Axis, bars
+from epiplan.report.page import Section, Table
+from epiplan.report.sections.areas import value_format
+from epiplan.report.words import capital
+
+_MOST_BARS = 24
+
+
+def sectors_section(plan: Plan) -> Section | None:
+    sectors, levers = plan.scenario.sectors, plan.scenario.levers
+    if sectors is None:
+        return None
+
+    def by_sector(figures: Floats) -> Floats:
+        return np.bincount(levers.band, figures, len(sectors.names)).astype(np.float64)
+
+    unit, value = capital(levers.unit), by_sector(levers.value)
+    activity = np.where(value > 0, ratio(by_sector(levers.value * plan.activity), value), np.nan)
+    lost = by_sector(levers.value * plan.share_lost)
+    largest = np.argsort(-value, kind="stable")[: min(_MOST_BARS, np.count_nonzero(value))]
+    order = largest[np.argsort(activity[largest], kind="stable")]
+    names = [sectors.names[k] for k in order]
+    frame = pd.DataFrame(
+        {
+            "Sector": sectors.names,
+            "Activity": activity,
+            f"{unit} in all": value,
+            f"{unit} lost": lost,
+            "Contacts per job": sectors.contacts,
+            "Can work from home": sectors.from_home,
+            "Floor": sectors.min_activity,
+        }
+    ).sort_values("Activity", kind="stable")
+    formats = dict.fromkeys(["Activity", "Can work from home", "Floor"], ".0%")
+    formats |= dict.fromkeys([f"{unit} in all", f"{unit} lost"], value_format(value))
+    intro = (
+        f"A sector's activity is its mean over the areas, weighted by {levers.unit}. Work that "
+        "moves home keeps its value, so such a sector can close far and lose little."
+    )
+    on_site = Axis("Activity on site (% of normal)", ".0%", domain=(0, max(1, *activity[order])))
+    loss = Axis(f"{unit} lost", value_format(value))
+    return Section(
+        "Sectors",
+        [
+            intro,
+            bars("sectors-activity", "How open each sector stays", names, activity[order], on_site),
+            bars("sectors-loss", "Where the loss falls", names, lost[order], loss),
+            Table(frame, formats, shaded=["Activity"]),
+        ],
+    )
