@@ -1,0 +1,103 @@
+"""From a city to its standing plan."""
+
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from epiplan.errors import InputError, UnreachableGoalError
+from epiplan.model.answer import Answer
+from epiplan.model.arrays import Floats, per_area, require_number
+from epiplan.model.cost import Cost
+from epiplan.model.goal import Goal
+from epiplan.model.question import DEFAULT_GAP, Question
+from epiplan.model.scenario import DEFAULT_R
+from epiplan.model.venues.city import City
+from epiplan.model.venues.closures import Closures, Places
+from epiplan.model.venues.disease import VenueDisease
+from epiplan.model.venues.measures import Measure
+from epiplan.planning.answer import answer
+from epiplan.planning.venues.contacts import venue_contacts
+from epiplan.simulation.venues.engine import DAYS
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class VenuePlan(Answer):
+    """`activity` is the share of visits kept. Under thinning the question is in its square."""
+
+    places: Places
+
+    @classmethod
+    def of(cls, found: Answer, places: Places) -> "VenuePlan":
+        kept = found.question.cost.output
+        parts = {field.name: getattr(found, field.name) for field in fields(Answer)}
+        parts["activity"] = kept(found.activity)
+        parts["baselines"] = {
+            name: replace(one, activity=kept(one.activity)) for name, one in found.baselines.items()
+        }
+        return cls(**parts, places=places)
+
+    @property
+    def measure(self) -> Measure:
+        """The plan as `simulate_venues` takes it."""
+        return self.places.measure(self.activity, "plan")
+
+    @property
+    def transmission(self) -> Floats:
+        """The share of its transmission that each lever keeps."""
+        return transmission_at(self.places, self.activity)
+
+    @property
+    def value_kept(self) -> float:
+        return self.question.value_kept(self.transmission)
+
+    @property
+    def cost(self) -> float:
+        return self.question.total_cost(self.transmission)
+
+    @property
+    def share_lost(self) -> Floats:
+        return 1 - self.activity
+
+
+def transmission_at(places: Places, activity: Floats) -> Floats:
+    return activity**2 if places.closures.thinning else activity
+
+
+def venue_question(
+    places: Places, disease: VenueDisease, goal: Goal, cost: Cost, gap: float = DEFAULT_GAP
+) -> Question:
+    require_number(gap, "goal.gap", high=1.0, above=True)
+    if goal.falling is not None:
+        raise InputError("goal.falling is for areas. For venues give r, halving_days or budget.")
+    if places.closures.thinning:
+        if cost.curve == "inverse":
+            raise InputError("closures.thinning needs the linear cost. Remove it, or cost.curve.")
+        cost = Cost("root")
+    target = goal.r_target(disease.stages)
+    if target is not None and disease.home_r > target:
+        raise UnreachableGoalError(
+            f"R = {target:.6g} cannot be reached: with every venue shut, homes alone give R = "
+            f"{disease.home_r:.6g}. Ask for a higher R, or check disease.home_share or beta_base.",
+            lowest=disease.home_r,
+        )
+    return Question(venue_contacts(places, disease), places.levers, cost, target, goal.budget, gap)
+
+
+def plan_venues(
+    city: City,
+    disease: VenueDisease,
+    goal: Goal | None = None,
+    closures: Closures | None = None,
+    *,
+    value_per_visit: ArrayLike | None = None,
+    days: int = DAYS,
+    gap: float = DEFAULT_GAP,
+) -> VenuePlan:
+    """The proven plan. Value is the visits over `days`, each worth its venue's `value_per_visit`."""
+    worth = np.ones(len(city.venue_ids)) if value_per_visit is None else value_per_visit
+    unit = "visits" if value_per_visit is None else "value"
+    values = per_area(worth, city.venue_ids, "value_per_visit")
+    places = Places(city, closures or Closures(), values, days, unit)
+    question = venue_question(places, disease, goal or Goal(r=DEFAULT_R), Cost(), gap)
+    return VenuePlan.of(answer(question), places)
