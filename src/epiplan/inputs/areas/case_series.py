@@ -1,0 +1,150 @@
+"""From reported figures to cumulative series: daily or not, gaps, and rows that disagree."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+
+from epiplan.errors import InputError
+from epiplan.inputs.areas import roles
+from epiplan.inputs.areas.case_layouts import Reports
+from epiplan.inputs.areas.settings import CasesSettings
+from epiplan.inputs.tables.roles import mentions
+from epiplan.inputs.tables.table import Table
+from epiplan.model.arrays import Floats, Ints, Sparse, ratio
+
+MOST_CELLS = 300_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Cumulative counts, labels × dates, with NaN for gaps. `low` differs where rows disagree."""
+
+    dates: tuple[date, ...]
+    high: Floats
+    low: Floats
+    weights: Sparse  # labels × areas
+    conflicts: Ints  # pairs of entries that disagree
+
+    def until(self, day: date) -> "Series":
+        end = bisect_right(self.dates, day)
+        return replace(self, dates=self.dates[:end], high=self.high[:, :end], low=self.low[:, :end])
+
+    def filled(self, highest: bool = True) -> Floats:
+        """0 before the first report, a straight line across a gap, and flat after the last."""
+        counts = (self.high if highest else self.low).copy()
+        days = np.array([day.toordinal() for day in self.dates])
+        for row in np.flatnonzero(np.isnan(counts).any(axis=1)).tolist():
+            known = ~np.isnan(counts[row])
+            counts[row] = (
+                np.interp(days, days[known], counts[row, known], left=0) if known.any() else 0
+            )
+        return counts
+
+    def by_area(self, highest: bool = True) -> Floats:
+        return np.asarray(self.weights.T @ self.filled(highest))
+
+
+def kind_of_counts(table: Table[CasesSettings], reports: Reports) -> str:
+    """From the scenario, else from the column's name, else from how often the counts fall."""
+    used = np.flatnonzero(reports.join.matched & ~np.isnan(reports.counts))
+    if not used.size:
+        raise InputError(f"{table.name} has no counts for the areas. Check cases.columns.")
+    grid = _grid(reports, used, _dates(reports, used))[0]
+    known = ~np.isnan(grid)
+    rows = np.nonzero(known)[0]
+    changes = np.diff(grid[known])[np.diff(rows) == 0]
+    often = float(ratio((changes < 0).sum(), np.array((changes != 0).sum())))
+    deep = float(ratio(-changes[changes < 0].sum(), np.array(np.abs(changes).sum())))
+    looks_daily = often > 0.25 and deep > 0.1
+    if given := table.settings.counts:
+        if given == "cumulative" and looks_daily:
+            table.note(
+                f"the counts fall in {often:.0%} of their changes. Are they daily?", loud=True
+            )
+        if given == "daily" and not often and (changes > 0).sum() > 50:
+            table.note("the counts never fall. Are they cumulative?", loud=True)
+        return given
+    if mentions(reports.heading, roles.CUMULATIVE_WORDS) and not looks_daily:
+        return "cumulative"
+    if mentions(reports.heading, roles.DAILY_WORDS) and not mentions(
+        reports.heading, roles.CUMULATIVE_WORDS
+    ):
+        return "daily"
+    if not looks_daily and often > 0.1 and deep > 0.05:
+        raise InputError(
+            f"{table.name}: the counts fall in {often:.0%} of their changes, so they could be "
+            'daily, or cumulative with corrections. Set counts = "daily" or "cumulative" in [cases].'
+        )
+    kind, how = (
+        ("daily", "often") if looks_daily else ("cumulative", "seldom" if often else "never")
+    )
+    table.note(f"the counts {how} fall, so they were read as {kind}. Else set cases.counts.")
+    return kind
+
+
+def to_series(
+    table: Table[CasesSettings] | None, reports: Reports, kind: str, dates: Sequence[date] = ()
+) -> Series:
+    """`table` takes the notes and faults. Without one they are passed over."""
+    matched, empty = reports.join.matched, np.isnan(reports.counts)
+    dates = dates or _dates(reports, np.flatnonzero(matched & ~empty))
+    used = np.flatnonzero(~empty & np.isin(reports.days, np.array(dates, dtype="datetime64[D]")))
+    high, low, pairs = _grid(reports, used, dates)
+    pairs = pairs[matched[pairs[:, 0]]]
+    is_same = reports.counts[pairs[:, 0]] == reports.counts[pairs[:, 1]]
+    if table is not None:
+        _check_entries(table, reports, kind, pairs[is_same])
+    if kind == "daily":
+        high, low = (np.nancumsum(grid, axis=1) for grid in (high, low))
+    high, low = np.maximum(high, 0), np.maximum(low, 0)
+    return Series(tuple(dates), high, low, reports.join.weights, pairs[~is_same])
+
+
+def _check_entries(table: Table[CasesSettings], reports: Reports, kind: str, twins: Ints) -> None:
+    matched, notes = reports.join.matched, table.log.notes
+    if (negative := np.flatnonzero(matched & (reports.counts < 0))).size:
+        text = f"{reports.place(negative[0])}: {reports.counts[negative[0]]:g} is negative."
+        if kind == "cumulative":
+            raise InputError(f'{text} Give a count of at least 0, or set counts = "daily".')
+        notes.append(f"{text} Such counts ({negative.size:,}) are taken to correct earlier days.")
+    if (empty := np.flatnonzero(matched & np.isnan(reports.counts))).size:
+        read_as = "no new cases" if kind == "daily" else "a gap between reports"
+        notes.append(
+            f"{reports.place(empty[0])}: the count is missing. Such cells ({empty.size:,}) are read as {read_as}."
+        )
+    if twins.size:
+        notes.append(
+            f"{reports.place(twins[0, 1])} repeats an earlier row. Such rows ({len(twins):,}) count once."
+        )
+
+
+def _dates(reports: Reports, used: Ints) -> list[date]:
+    dates: list[date] = np.unique(reports.days[used]).tolist()
+    size = max(len(reports.join.labels.values), len(reports.join.areas))
+    if size * len(dates) > MOST_CELLS:
+        raise InputError(
+            f"The cases have {size:,} areas × {len(dates):,} dates, and the limit is "
+            f"{MOST_CELLS:,} counts. Keep fewer dates with cases.where."
+        )
+    return dates
+
+
+def _grid(reports: Reports, used: Ints, dates: Sequence[date]) -> tuple[Floats, Floats, Ints]:
+    """The highest and the lowest count of each label and date, and the pairs of rival entries."""
+    day = np.searchsorted(np.array(dates, dtype="datetime64[D]"), reports.days[used])
+    cells = reports.join.labels.codes[used].astype(np.intp) * len(dates) + day
+    order = np.argsort(cells, kind="stable")
+    cells, used = cells[order], used[order]
+    is_new = np.diff(cells, prepend=-1) > 0
+    starts, again = np.flatnonzero(is_new), np.flatnonzero(~is_new)
+    grids = []
+    for merge in (np.add, np.add) if reports.summed else (np.maximum, np.minimum):
+        grid = np.full((len(reports.join.labels.values), len(dates)), np.nan)
+        if len(used):
+            grid.flat[cells[starts]] = merge.reduceat(reports.counts[used], starts)
+        grids.append(grid)
+    pairs = np.column_stack([used[again - 1], used[again]])
+    return grids[0], grids[1], pairs[:0] if reports.summed else pairs

@@ -1,0 +1,162 @@
+"""`[cases]`: reported counts, as a cumulative series for each area and as the state today."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+
+from epiplan.errors import InputError
+from epiplan.inputs.areas import roles
+from epiplan.inputs.areas.amounts import require_few_strays
+from epiplan.inputs.areas.case_layouts import Reports, read_reports
+from epiplan.inputs.areas.case_series import Series, kind_of_counts, to_series
+from epiplan.inputs.areas.per_area import PerAreaReader
+from epiplan.inputs.areas.settings import CasesSettings
+from epiplan.inputs.ids.join import report
+from epiplan.inputs.ids.joiner import Joiner
+from epiplan.inputs.reading import Reading
+from epiplan.inputs.tables.read import read_table
+from epiplan.inputs.tables.roles import mentions
+from epiplan.inputs.tables.table import Table
+from epiplan.model.arrays import Floats
+from epiplan.model.disease import Disease
+from epiplan.model.region import Region
+from epiplan.model.state import State
+
+
+@dataclass(frozen=True, eq=False)
+class Cases:
+    """All that was reported, also after `as_of`. Gaps are filled, and counts may fall."""
+
+    dates: tuple[date, ...]
+    cumulative: Floats  # areas × dates
+    deaths: Floats | None  # the same, if the table has them
+    reporting_rate: Floats | float | None = None  # as the scenario gives it
+
+
+def read_cases(
+    settings: CasesSettings, reader: PerAreaReader, region: Region, disease: Disease | None
+) -> tuple[Cases, State | None, CasesSettings, Reading]:
+    """The state is estimated only if there is a `disease` to estimate it for."""
+    table = read_table(settings, "cases")
+    joiner = Joiner(table, reader.roster.directory, coarser=True)
+    reports = read_reports(table, joiner)
+    joiner.check_renames(reports.join)
+    kind = kind_of_counts(table, reports)
+    series = to_series(table, reports, kind)
+    as_of = settings.as_of or series.dates[-1] - timedelta(settings.look_ahead)
+    given = settings.reporting_rate
+    rate = None if given is None else reader.numbers(given, "cases.reporting_rate", None, 1.0)
+    if not series.dates[0] <= as_of <= series.dates[-1]:
+        raise InputError(
+            f"cases.as_of is {as_of}, but {table.name} runs from {series.dates[0]} to "
+            f"{series.dates[-1]}. Choose a day within them."
+        )
+    _report(table, reports, series, as_of, kind)
+
+    def estimate(highest: bool) -> State | None:
+        if disease is None:
+            return None
+        # The report after a gap must not reach back into the days before as_of.
+        known = (
+            series.until(as_of + timedelta(settings.look_ahead))
+            if not settings.look_ahead
+            else series
+        )
+        return State.from_cases(
+            region,
+            disease,
+            np.pad(
+                known.by_area(highest), ((0, 0), (0, len(series.dates) - len(known.dates))), "edge"
+            ),
+            series.dates,
+            as_of=as_of,
+            reporting_rate=rate,
+            seroprevalence=settings.seroprevalence,
+            look_ahead=settings.look_ahead,
+        )
+
+    state = estimate(highest=True)
+    if series.conflicts.size:
+        _settle_conflicts(table, reports, series, as_of, state, estimate(highest=False))
+    cases = Cases(series.dates, series.by_area(), _deaths(table, reports, kind, series), rate)
+    return cases, state, table.filled(counts=kind, as_of=as_of), table.reading()
+
+
+def _report(
+    table: Table[CasesSettings], reports: Reports, series: Series, as_of: date, kind: str
+) -> None:
+    join, known = reports.join, series.until(as_of)
+    today = known.filled()[:, -1]
+    table.fact(
+        f"{kind.capitalize()} counts on {len(series.dates):,} dates, from {series.dates[0]} to {series.dates[-1]}."
+    )
+    table.fact(f"The figures below are as of {as_of}.")
+    report(table, join, today, "cases")
+    nearby = today * [value not in reports.other_levels for value in join.labels.values]
+    require_few_strays(table, join, nearby, "cases")
+    if known.dates[-1] < as_of:
+        table.note(f"nothing was reported on {as_of}, so the report of {known.dates[-1]} stands.")
+    counts = known.high[join.known > 0]
+    if kind == "cumulative":
+        if late := int((np.isnan(counts[:, -1]) & ~np.isnan(counts).all(axis=1)).sum()):
+            table.note(
+                f"{late:,} ids have no count on {known.dates[-1]}, so their last one stands."
+            )
+        if falls := int((np.diff(known.filled()[join.known > 0], axis=1) < 0).sum()):
+            table.note(f"counts fall {falls:,} times. Each fall is taken to correct earlier days.")
+    totals = series.by_area().sum(axis=0)[len(known.dates) - 1 :]
+    if len(totals) > 1 and totals[1] < 0.98 * totals[0]:
+        table.note(
+            f"the total falls from {totals[0]:,.0f} on {known.dates[-1]} to {totals[1]:,.0f} in "
+            "the next report. One of them is wrong: consider another cases.as_of.",
+            loud=True,
+        )
+
+
+def _settle_conflicts(
+    table: Table[CasesSettings],
+    reports: Reports,
+    series: Series,
+    as_of: date,
+    highest: State | None,
+    lowest: State | None,
+) -> None:
+    """Rows that disagree matter only if the choice between them changes the state."""
+    is_used = (
+        highest is not None
+        and lowest is not None
+        and not (
+            np.array_equal(highest.infected, lowest.infected)
+            and np.array_equal(highest.removed, lowest.removed)
+        )
+    )
+    days = reports.days[series.conflicts[:, 0]]
+    past = np.flatnonzero(days <= np.datetime64(as_of + timedelta(table.settings.look_ahead)))
+    first, second = series.conflicts[past[days[past].argmax()] if past.size else 0].tolist()
+    text = (
+        f"{reports.place(second)}: '{reports.join.labels[second]}' has two counts on "
+        f"{reports.days[first]}, {reports.counts[second]:,g} here and {reports.counts[first]:,g} "
+        f"in {reports.place(first).split(', column')[0]}."
+    )
+    if is_used:
+        raise InputError(
+            f"{text} {reports.advice(first, second)} If the rows are parts of a whole, set "
+            'repeats = "sum".'
+        )
+    more = f" There are {len(series.conflicts) - 1:,} more such pairs." * (
+        len(series.conflicts) > 1
+    )
+    table.log.notes.append(f"{text}{more} The plan does not depend on which is right.")
+
+
+def _deaths(
+    table: Table[CasesSettings], reports: Reports, kind: str, cases: Series
+) -> Floats | None:
+    if (deaths := reports.deaths) is None:
+        return None
+    if mentions(deaths.heading, roles.DAILY_WORDS):
+        kind = "daily"
+    elif mentions(deaths.heading, roles.CUMULATIVE_WORDS):
+        kind = "cumulative"
+    return to_series(None, deaths, kind, cases.dates).by_area()

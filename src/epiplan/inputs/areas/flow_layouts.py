@@ -1,0 +1,184 @@
+"""A flows table, as an edge list or as a labelled matrix, brought to one form."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from epiplan.errors import InputError
+from epiplan.inputs.areas import roles
+from epiplan.inputs.areas.settings import FlowsSettings
+from epiplan.inputs.ids.columns import DESTINATION, ORIGIN, single_columns
+from epiplan.inputs.ids.directory import code_of
+from epiplan.inputs.ids.join import Join
+from epiplan.inputs.ids.joiner import Joiner, Option, agree
+from epiplan.inputs.ids.repeats import combined, without_parts
+from epiplan.inputs.tables.labels import Labels
+from epiplan.inputs.tables.roles import mentions
+from epiplan.inputs.tables.table import Table, quoted
+from epiplan.inputs.tables.words import header_words, is_total
+from epiplan.model.arrays import Floats
+
+ENDS = ("origin", "destination")
+_MOST_PLACE_COLUMNS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Edges:
+    """A row for each flow."""
+
+    origin: Join
+    destination: Join
+    counts: Floats
+    is_percent: bool = False
+
+
+def places_in(table: Table[FlowsSettings]) -> list[Labels]:
+    """The columns that may name places, before the areas are known."""
+    if given := [table.settings.columns[end] for end in ENDS if end in table.settings.columns]:
+        return [table.labels(ref) for ref in given]
+    names = [name for (name,) in single_columns(table)]
+    ends = [name for name in names if ORIGIN.fit(name) or DESTINATION.fit(name)]
+    others = [name for name in names if not (roles.TRIPS.fit(name) or roles.AMOUNT.fit(name))]
+    if corner := _row_labels(table):
+        return [table.labels(corner), Labels.of(table.names)]
+    chosen = ends if len(ends) > 1 else others if table.has_header else names[:2]
+    return [table.labels(name) for name in chosen[:_MOST_PLACE_COLUMNS]]
+
+
+def read_edges(table: Table[FlowsSettings], joiner: Joiner) -> Edges:
+    if corner := _row_labels(table):
+        return _from_matrix(table, joiner, corner)
+    if table.settings.rows is not None and "id" not in table.settings.columns:
+        return _from_matrix(table, joiner, table.names[0])
+    if not table.has_header and len(table.names) == len(table) == len(joiner.areas) != 3:
+        raise InputError(
+            f"{table.name} is a matrix without labels. Put the ids in its first row and column."
+        )
+    return _from_list(table, joiner)
+
+
+def _row_labels(table: Table[FlowsSettings]) -> str | None:
+    """The column that repeats the header, if the table is a matrix."""
+    columns = table.settings.columns
+    if "id" in columns:
+        return table.resolve(columns["id"])[0]
+    if columns or not table.has_header or len(table) > 4 * len(table.names):
+        return None
+    header = {code_of(name) for name in table.names}
+    header |= {code_of(name[1:]) for name in table.names if name.startswith("X")}
+    for name in table.names[:3]:
+        values = table.labels(name).values
+        shared = sum(code_of(value) in header for value in values)
+        if shared and shared >= min(len(values), len(table.names) - 1) / 2:
+            return name
+    return None
+
+
+def _from_matrix(table: Table[FlowsSettings], joiner: Joiner, corner: str) -> Edges:
+    table.use("id", [corner])
+    after = table.names[table.names.index(corner) + 1 :]
+    sample, own = table.sample(20), set(table.labels(corner).values)
+    names = [n for n in after if n in own or not sample.holding("text", [n])]
+    grid = table.matrix(names, missing=0.0, counts=True)
+    rows, columns = np.nonzero(grid)
+    # R puts an X before a header that starts with a digit.
+    header = Labels.of(
+        [n[1:] if n[:1] == "X" and n[1:2].isdigit() and n not in own else n for n in names]
+    )
+    side = table.labels(corner)
+    if len(side.values) < len(side):
+        table.note("some of the matrix's rows have the same label, and were summed.")
+    down = joiner.join(Labels(side.codes[rows], side.values))
+    across = joiner.join(Labels(header.codes[columns], header.values))
+    inner = grid[~side.where(is_total)][:, ~header.where(is_total)]
+    table.log.keys["rows"] = facing = table.settings.rows or _facing(table, corner, inner)
+    table.fact(f"A matrix with {facing} in its rows.")
+    if facing == "destinations":
+        down, across = across, down
+    return Edges(down, across, grid[rows, columns])
+
+
+def _facing(table: Table[FlowsSettings], corner: str, grid: Floats) -> str:
+    """The corner says what the rows are, as in "To" or "origin\\destination". So can shares."""
+    for word in header_words(corner):
+        if len(word) > 1 and (ORIGIN.fit(word) > 1 or DESTINATION.fit(word) > 1):
+            return "origins" if ORIGIN.fit(word) > 1 else "destinations"
+    by_row, by_column = (
+        any(np.allclose(grid.sum(axis=axis), whole, rtol=0.01) for whole in (1, 100))
+        for axis in (1, 0)
+    )
+    if by_column != by_row:
+        return "destinations" if by_column else "origins"
+    if grid.shape != grid.T.shape or not np.array_equal(grid, grid.T):
+        table.note(
+            "the matrix does not say which way it runs, so its rows were taken as origins. If they "
+            'are destinations, set rows = "destinations" in [flows].',
+            loud=True,
+        )
+    return "origins"
+
+
+def _from_list(table: Table[FlowsSettings], joiner: Joiner) -> Edges:
+    count = table.given("count")
+    if count is None:
+        plain = [n for n in table.free() if not (ORIGIN.fit(n) > 1 or DESTINATION.fit(n) > 1)]
+        named = roles.TRIPS.best(
+            n for n in plain if roles.TRIPS.fit(n) > 1 or table.holding("number", [n])
+        )
+        count = table.one_of("count", named) if named else None
+    if not table.has_header and count is None and len(table.names) in (3, 5, 7, 9):
+        count = table.use("count", table.names[-1:]) if table.names[-1] in table.free() else None
+    _find_ends(table, joiner)
+    count = count or table.find(roles.AMOUNT) or table.require(roles.TRIPS, or_only=True)
+    counts = table.numbers(count, counts=True)
+    origin, destination = (joiner.column(table.log.columns[end]) for end in ENDS)
+    sample = table.sample(2000)
+    if any(any(map(is_total, sample.labels(name).values)) for name in sample.free("text")):
+        keep = without_parts(table, combined(origin.labels.codes, destination.labels.codes), counts)
+        origin, destination, counts = origin.take(keep), destination.take(keep), counts[keep]
+    is_percent = mentions(table.resolve(count)[0], "percent pct percentage") and counts.max() > 1
+    return Edges(origin, destination, counts, bool(is_percent))
+
+
+def _find_ends(table: Table[FlowsSettings], joiner: Joiner) -> None:
+    """Record the columns of the origin and the destination."""
+    for end, role in zip(ENDS, (ORIGIN, DESTINATION), strict=True):
+        named = [name for name in table.free() if role.fit(name)]
+        if table.given(end) is None and len(named) == 1 and role.fit(named[0]) > 1:
+            table.use(end, named)
+    if not (left := [end for end in ENDS if end not in table.log.columns]):
+        return
+    if not (options := joiner.options(least=0.1)):
+        raise joiner.no_match(left[0])
+    for end in left:
+        role, other = (ORIGIN, DESTINATION) if end == "origin" else (DESTINATION, ORIGIN)
+        own = [o for o in options if role.fit(o.columns[0]) > other.fit(o.columns[0])]
+        if own:
+            best = [option for option in own if option.fit >= own[0].fit / 2]
+            table.use(end, joiner.agreed(best, end).columns)
+            options = [option for option in options if option not in own]
+    if left := [end for end in ENDS if end not in table.log.columns]:
+        _by_position(table, left, options)
+
+
+def _by_position(table: Table[FlowsSettings], ends: list[str], options: list[Option]) -> None:
+    distinct: list[Option] = []
+    for option in options:
+        is_new = not any(
+            agree(option.join, o.join) or set(option.columns) & set(o.columns) for o in distinct
+        )
+        distinct += [option] * (is_new and option.fit >= options[0].fit / 2)
+    distinct.sort(key=lambda option: table.names.index(option.columns[0]))
+    if len(distinct) < len(ends):
+        raise table.lacks(ends[-1])
+    names = [" + ".join(option.columns) for option in distinct]
+    if len(distinct) > len(ends) or (len(ends) == 2 and table.has_header):
+        raise InputError(
+            f"{table.name}: the {ends[0]} could be column {quoted(names, ' or ')}. Say which way "
+            f'the trips run, such as columns = {{ origin = "{names[0]}", destination = '
+            f'"{names[-1]}" }} in [flows].'
+        )
+    for end, option in zip(ends, distinct, strict=True):
+        table.use(end, option.columns)
+    if len(ends) == 2:
+        table.note("there is no header, so the origin was taken to come before the destination.")

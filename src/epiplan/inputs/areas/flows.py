@@ -1,0 +1,202 @@
+"""`[flows]` from a table: trips between the areas, and who stays."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from epiplan.errors import InputError, listing
+from epiplan.inputs.areas.flow_layouts import ENDS, Edges, read_edges
+from epiplan.inputs.areas.roster import Roster
+from epiplan.inputs.areas.settings import FlowsSettings
+from epiplan.inputs.ids.directory import Directory
+from epiplan.inputs.ids.join import MOST_OUTSIDE, Join
+from epiplan.inputs.ids.joiner import Joiner
+from epiplan.inputs.tables.table import Table
+from epiplan.inputs.tables.words import is_total
+from epiplan.model.arrays import Bools, Floats, Sparse, ratio, scaled
+
+_ROUNDING = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Flows:
+    trips: Sparse  # areas × areas, origins in rows
+    arrivals: Floats  # people, with those from outside the region
+
+
+def read_flows(table: Table[FlowsSettings], roster: Roster) -> Flows:
+    table.allow([*ENDS, "count", "id"])
+    settings, population, n = table.settings, roster.population, len(roster.ids)
+    joiner = Joiner(table, roster.directory, [*ENDS, "id"])
+    edges = _without_totals(table, read_edges(table, joiner))
+    joiner.check_renames(edges.origin, edges.destination)
+    at_home = _at_home(edges.destination, settings)
+    whole = _matrix(edges, at_home)
+    if not whole.nnz:
+        raise InputError(f"{table.name}: every flow is 0. Check the column of counts.")
+    leavers_only = settings.leavers_only
+    if leavers_only is None:
+        leavers_only = not at_home.any() and not _has_stayers(edges, whole, settings)
+    unit = _share_unit(edges, leavers_only) if settings.shares is not False else None
+    if settings.shares and unit is None:
+        unit = 100.0 if edges.origin.labels.sums(edges.counts).max() > 2 else 1.0
+    table.log.keys |= {"shares": unit is not None, "leavers_only": leavers_only}
+
+    trips = whole[:n, :n] if _has_outside(whole) else _inner(whole)
+    _report(table, edges, at_home, float(whole.sum()), float(trips.sum()))
+    leaving = whole.sum(axis=1)[:n]
+    inbound = whole[[n], :].toarray()[0, :n]
+    if unit is not None:
+        table.fact("The figures are each origin's shares, not people.")
+        rows = edges.origin.weights.T @ np.full(len(edges.origin.known), unit)
+        to_people = ratio(population, rows)
+        trips, leaving, inbound = scaled(trips, rows=to_people), leaving * to_people, 0 * inbound
+    if leavers_only:
+        trips = sparse.csr_array(trips + sparse.diags_array(_stayers(table, roster, leaving)))
+    _note_idle(table, roster, edges, trips)
+    return Flows(trips, trips.sum(axis=0) + inbound)
+
+
+def _without_totals(table: Table[FlowsSettings], edges: Edges) -> Edges:
+    """A matrix's margins, and rows such as "All places", repeat the other flows."""
+    keep: Bools | None = None
+    for end in (edges.origin, edges.destination):
+        totals = [k for k in np.flatnonzero(end.known == 0) if is_total(end.labels.values[k])]
+        if totals:
+            others = ~np.isin(end.labels.codes, totals)
+            keep = others if keep is None else keep & others
+    if keep is None:
+        return edges
+    table.note(f"dropped {(~keep).sum():,} totals, so that no trip is counted twice.")
+    origin, destination = edges.origin.take(keep), edges.destination.take(keep)
+    return replace(edges, origin=origin, destination=destination, counts=edges.counts[keep])
+
+
+def _at_home(destination: Join, settings: FlowsSettings) -> Bools:
+    """For each destination, whether it stands for the origin itself."""
+    if not settings.home:
+        return np.zeros(len(destination.known), dtype=bool)
+    home = Directory([str(code) for code in settings.home])
+    found = home.locate(destination.labels.values, loosely=False)
+    if unused := [code for k, code in enumerate(home.ids) if k not in found]:
+        raise InputError(f"flows.home: no trip goes to {listing(unused)}. Give destinations' ids.")
+    return found >= 0
+
+
+def _matrix(edges: Edges, at_home: Bools) -> Sparse:
+    """Repeated pairs are summed. A last row and column hold the flows from and to unknown places."""
+    origin, destination, counts = edges.origin, edges.destination, edges.counts
+    size = len(origin.areas) + 1
+    starts, ends = origin.labels.codes, destination.labels.codes
+    if at_home.any():
+        stays = at_home[ends]
+        stayers = _with_unknown(origin).T @ origin.labels.sums(counts * stays)
+        moving = replace(edges, counts=counts * ~stays)
+        return sparse.csr_array(_matrix(moving, at_home & False) + sparse.diags_array(stayers))
+    if origin.splits or destination.splits:
+        shape = (len(origin.known), len(destination.known))
+        raw = sparse.csr_array((counts, (starts, ends)), shape=shape)
+        whole = sparse.csr_array(_with_unknown(origin).T @ raw @ _with_unknown(destination))
+    else:
+        rows, columns = origin.targets.astype(np.int32), destination.targets.astype(np.int32)
+        whole = sparse.csr_array((counts, (rows[starts], columns[ends])), shape=(size, size))
+    whole.eliminate_zeros()
+    return whole
+
+
+def _with_unknown(join: Join) -> Sparse:
+    return sparse.hstack([join.weights, sparse.csr_array(1 - join.known[:, None])], format="csr")
+
+
+def _has_outside(whole: Sparse) -> bool:
+    return bool(whole.indptr[-1] > whole.indptr[-2] or whole.indices.max() == whole.shape[0] - 1)
+
+
+def _inner(whole: Sparse) -> Sparse:
+    """Without the empty last row and column, and without a copy."""
+    n = whole.shape[0] - 1
+    return sparse.csr_array((whole.data, whole.indices, whole.indptr[:-1]), shape=(n, n))
+
+
+def _has_stayers(edges: Edges, whole: Sparse, settings: FlowsSettings) -> bool:
+    """Whether any flow stays in its area. One that does so only since areas merged is none."""
+    origin, destination = edges.origin, edges.destination
+    if not whole.diagonal()[:-1].any():
+        return False
+    is_merged = np.bincount(origin.weights.indices).max() > 1 or origin.splits
+    if not is_merged or settings.prefix or origin.level == "finer":
+        return True
+    same = Directory(origin.labels.values).locate(destination.labels.values, loosely=False)
+    return bool(edges.counts[same[destination.labels.codes] == origin.labels.codes].any())
+
+
+def _share_unit(edges: Edges, leavers_only: bool) -> float | None:
+    """What each origin's figures are a part of, 1 or 100, if they are shares."""
+    sums = edges.origin.labels.sums(edges.counts)
+    sums = sums[(sums > 0) & (edges.origin.known > 0)]
+    if not sums.size:
+        return None
+    if sums.max() <= 1 + _ROUNDING and (edges.counts % 1).any():
+        return 1.0
+    is_whole = not leavers_only and np.allclose(sums, 100, rtol=_ROUNDING)
+    return 100.0 if edges.is_percent or is_whole else None
+
+
+def _report(
+    table: Table[FlowsSettings], edges: Edges, at_home: Bools, total: float, inside: float
+) -> None:
+    share = 1 - inside / total
+    table.fact(f"{total:,.0f} trips in all, {inside:,.0f} of them between the areas.")
+    if share < 1e-12:
+        return
+    lost: dict[str, float] = {}
+    for end, skip in ((edges.origin, False), (edges.destination, at_home)):
+        amounts = end.labels.sums(edges.counts) * (1 - end.known) * ~np.asarray(skip)
+        for k in np.flatnonzero(amounts).tolist():
+            lost[end.labels.values[k]] = lost.get(end.labels.values[k], 0.0) + amounts[k]
+    places = listing(f"'{name[:40]}'" for name in sorted(lost, key=lambda name: -lost[name]))
+    hints = edges.origin.hints() or edges.destination.hints()
+    size = f"{share:.1%}" if share >= 0.001 else "under 0.1%"
+    text = f"{size} of the trips start or end in unknown places: {places}.{hints}"
+    if share > MOST_OUTSIDE + 1e-12 and table.settings.outside != "drop":
+        raise InputError(
+            f"{table.name}: {text} Add them to the areas, map them with flows.rename, or set "
+            'outside = "drop" in [flows].'
+        )
+    table.note(f"dropped the {text.replace(' of the trips ', ' of the trips that ', 1)}")
+
+
+def _stayers(table: Table[FlowsSettings], roster: Roster, leaving: Floats) -> Floats:
+    population = roster.population
+    if (over := np.flatnonzero(leaving > population * (1 + _ROUNDING))).size:
+        areas = listing(roster.directory.label(area) for area in over.tolist())
+        table.note(
+            f"more people leave than live in {areas}, so nobody stays there. If the table counts "
+            "trips over several days, add the trips within each area.",
+            loud=True,
+        )
+    stayers = np.maximum(population - leaving, 0.0)
+    table.note(
+        "no flow stays within its area, so the table was read as people who leave. The other "
+        f"{stayers.sum() / max(population.sum(), 1e-9):.1%} of the residents stay in their own."
+    )
+    return stayers
+
+
+def _note_idle(table: Table[FlowsSettings], roster: Roster, edges: Edges, trips: Sparse) -> None:
+    population = roster.population
+    idle = ((trips.sum(axis=1) == 0) | ~edges.origin.reached) & (population > 0)
+    table.fact(f"{(~idle).sum():,} of {len(idle):,} areas have trips, or nobody to make them.")
+    if not idle.any():
+        return
+    unseen = idle & ~edges.destination.reached
+    share = population[idle].sum() / population.sum()
+    is_large = population[unseen].sum() > 0.2 * population.sum()
+    order = np.flatnonzero(idle)[np.argsort(-population[idle], kind="stable")]
+    advice = " If they are totals, or outside the region, leave them out with areas.where."
+    table.note(
+        f"no trips start in {listing(roster.directory.label(area) for area in order.tolist())} "
+        f"({share:.1%} of the residents), so people there stay in their own area.{advice * bool(is_large)}",
+        loud=bool(is_large),
+    )

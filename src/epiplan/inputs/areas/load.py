@@ -1,0 +1,117 @@
+"""From a scenario file to the model of a region of areas."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from epiplan.errors import InputError
+from epiplan.inputs.areas.cases import Cases, read_cases
+from epiplan.inputs.areas.flow_layouts import places_in
+from epiplan.inputs.areas.flows import read_flows
+from epiplan.inputs.areas.limits import read_limits
+from epiplan.inputs.areas.modelled import model_flows
+from epiplan.inputs.areas.per_area import PerAreaReader
+from epiplan.inputs.areas.roster import read_roster
+from epiplan.inputs.areas.sectors import read_sectors
+from epiplan.inputs.areas.settings import AreaSettings, FlowsSettings, ValueSettings
+from epiplan.inputs.areas.shapes import read_places
+from epiplan.inputs.areas.state import read_state
+from epiplan.inputs.areas.value import read_value
+from epiplan.inputs.document import Document
+from epiplan.inputs.reading import Reading
+from epiplan.inputs.tables.read import read_table
+from epiplan.inputs.tables.table import Table
+from epiplan.model.region import AWAY_SHARE, Region
+from epiplan.model.scenario import Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class Loaded:
+    scenario: Scenario
+    settings: AreaSettings  # with all that was found filled in: it loads to the same scenario
+    readings: tuple[Reading, ...]
+    cases: Cases | None
+
+
+def load_areas(document: Document) -> Loaded:
+    """Read and join every file of a scenario."""
+    settings = document.parse(AreaSettings)
+    # Faults in the scenario itself come before any file is read.
+    disease, goal, cost = settings.disease.build(), settings.goal.build(), settings.cost.build()
+    _require_consistent(settings)
+    found: dict[str, Any] = {"disease": settings.disease.filled(), "goal": settings.goal.filled()}
+    readings: list[Reading] = []
+    reader, region, sectors = _read_region(settings, found, readings)
+    cases = state = None
+    if settings.cases is not None:
+        wanted = disease if settings.state is None else None
+        cases, state, found["cases"], reading = read_cases(settings.cases, reader, region, wanted)
+        readings.append(reading)
+    if settings.state is not None:
+        state, found["state"], reading = read_state(settings.state, reader.roster, region, disease)
+        readings.append(reading)
+    limits = read_limits(settings.limits, reader)
+    scenario = Scenario(region, disease, goal, cost, limits, state, sectors, settings.goal.gap)
+    areas = reader.roster.table
+    filled = settings.model_copy(update=found | {"areas": areas.filled()})
+    return Loaded(scenario, filled, (areas.reading(), *readings, *reader.readings), cases)
+
+
+def _require_consistent(settings: AreaSettings) -> None:
+    flows = settings.flows
+    if (flows.file is None) == (flows.model is None):
+        raise InputError(
+            '[flows] needs a `file`, or else model = "gravity" or "radiation" to model the trips '
+            "from the areas' coordinates. Give one of the two."
+        )
+    if flows.model is None and (flows.stay_share, flows.exponent) != (None, None):
+        raise InputError("flows.stay_share and flows.exponent belong to flows.model. Remove them.")
+    if settings.economy is not None and settings.sectors is None:
+        raise InputError(
+            "[economy] needs [sectors], to know what closes. Add it, or remove [economy]."
+        )
+
+
+def _read_region(
+    settings: AreaSettings, found: dict[str, Any], readings: list[Reading]
+) -> tuple[PerAreaReader, Region, Any]:
+    """The region and its sectors. What is learnt on the way is added to the last two arguments."""
+    table: Table[FlowsSettings] | None = None
+    if settings.flows.model is None:
+        table = read_table(settings.flows, "flows")
+    roster = read_roster(settings.areas, [] if table is None else places_in(table))
+    reader = PerAreaReader(roster)
+    shapes, coordinates, found["shapes"], mapped = read_places(settings.shapes, roster)
+    if table is None:
+        flows, found["flows"], reading = model_flows(settings.flows, roster, coordinates)
+    else:
+        flows = read_flows(table, roster)
+        found["flows"], reading = table.filled(), table.reading()
+        del table  # a national table is large
+    readings.append(reading)
+    sectors = None
+    if settings.sectors is None:
+        value = read_value(settings.value, roster, flows)
+        found["value"], amounts, unit = value.settings, value.amounts, value.settings.unit
+        readings.append(value.reading)
+    else:
+        sectors = read_sectors(settings.sectors, settings.economy, roster)
+        found["sectors"], amounts, unit = sectors.settings, sectors.value, sectors.unit
+        readings += sectors.readings
+        if settings.value != ValueSettings():
+            unused = "[value] is not used: with [sectors], the value is their jobs × value per job."
+            readings.append(Reading("value", (), (), (unused,)))
+    readings += mapped
+    region = Region.from_arrays(
+        roster.population,
+        flows.trips,
+        amounts,
+        ids=roster.ids,
+        names=roster.directory.names[0],
+        away_share=reader.numbers(settings.flows.away_share, "flows.away_share", AWAY_SHARE, 1.0),
+        immune=reader.numbers(settings.areas.immune, "areas.immune", 0.0, 1.0),
+        transmission=reader.numbers(settings.areas.transmission, "areas.transmission", 1.0),
+        unit=unit,
+        coordinates=coordinates,
+        shapes=shapes,
+    )
+    return reader, region, sectors and sectors.build(region)

@@ -1,0 +1,72 @@
+"""What publishers call the columns that a region needs."""
+
+from epiplan.inputs.tables.roles import Role
+
+_RATES = (
+    "rate rates ratio percent pct perc percentage per capita density share incidence tasso taux "
+    "tasa inzidenz average avg mean median change growth margin moe error"
+)
+POPULATION = Role(
+    "population",
+    "pop total_population total_pop popestimate poptotal residents inhabitants people persons "
+    "all_ages popolazione residenti abitanti poblacion habitantes populacao habitants pmun "
+    "einwohner bevolkerung ewz inwoners bevolking befolkning folkmangd ludnosc население 人口",
+    "number",
+    avoid=f"{_RATES} male female males females men women year",
+)
+AGE_BAND = r"(age|aged|ages|eta|edad|alter|y)?( ?(under|lt|ge) ?\d+| ?\d+( (to )?\d+| (and )?(over|plus))?)"
+MEN = Role("men", "male males total_male totale_maschi maschi hombres hommes mannlich", "number")
+WOMEN = Role(
+    "women", "female females total_female totale_femmine femmine mujeres femmes weiblich", "number"
+)
+AMOUNT = Role(
+    "count",
+    "n total totale value obs_value number amount valore valor valeur wert anzahl",
+    "number",
+    avoid=_RATES,
+)
+LONGITUDE = Role("longitude", "lon long lng intptlong intptlon longitud longitudine", "number")
+LATITUDE = Role("latitude", "lat intptlat latitud latitudine", "number")
+
+JOBS_WORDS = (
+    "jobs emp employees employment total_jobs c000 s000 addetti emplois empleos empregos banen "
+    "beschaftigte arbeitsplatze"
+)
+VALUE = Role(
+    "value",
+    f"{JOBS_WORDS} gdp gva value_added pil bip pib bbp",
+    "number",
+    avoid=f"{_RATES} unemployment unemployed resident residents home house property land",
+)
+RESIDENT_WORDS = "population pop residents resident inhabitants employed labor_force labour_force"
+
+TRIPS = Role(
+    "count",
+    "flow flows trips commuters workers weight visits visitors people persons travellers travelers "
+    "journeys movements volume pop_flows s000 jobs share shares fraction proportion percent "
+    "pendler pendolari flusso flux viajes flujo",
+    "number",
+    avoid="margin moe error distance time",
+)
+
+DATE = Role(
+    "date",
+    "day data datum fecha jour dia dato time timestamp time_period meldedatum 日付 дата",
+    "date",
+)
+CUMULATIVE_WORDS = "cumulative cum cumul cumulated kumuliert acumulados acumulado cumulativi"
+DAILY_WORDS = "new daily nuovi nuevos novos nouveaux neue neu incident"
+_DEATH_WORDS = (
+    "deaths death deceased dead decessi deceduti deces fallecidos obitos todesfall todesfalle"
+)
+CASES = Role(
+    "count",
+    "cases case confirmed positive positives infections infected casi positivi casos confirmados "
+    "cas falle fall anzahl_fall total_reported cumulative",
+    "number",
+    avoid=f"{_RATES} {_DEATH_WORDS} tests tested performed recovered active hospital probable",
+)
+DEATHS = Role("deaths", _DEATH_WORDS, "number", avoid=_RATES)
+
+SECTOR = Role("sector", "industry naics nace sic isic ateco branch settore secteur branche")
+JOBS = Role("jobs", f"{JOBS_WORDS} workers estab establishments", "number", avoid=_RATES)

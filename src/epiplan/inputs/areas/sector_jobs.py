@@ -1,0 +1,147 @@
+"""Jobs by area and sector, from a long table or from one with a column for each sector."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from epiplan.errors import InputError, listing
+from epiplan.inputs.areas import roles
+from epiplan.inputs.areas.amounts import report_kept, require_every_area, stray_amounts
+from epiplan.inputs.areas.roster import Roster
+from epiplan.inputs.areas.settings import SectorsSettings
+from epiplan.inputs.ids.columns import looks_like_id
+from epiplan.inputs.ids.join import Join
+from epiplan.inputs.ids.joiner import Joiner
+from epiplan.inputs.ids.repeats import count_once, total_levels
+from epiplan.inputs.tables.labels import Labels
+from epiplan.inputs.tables.settings import Ref
+from epiplan.inputs.tables.table import Table
+from epiplan.inputs.tables.words import is_total
+from epiplan.model.arrays import Floats
+
+MOST_SECTORS = 2000
+# LODES splits the same jobs by age, earnings and more. Only these columns split them by industry.
+_LODES = re.compile(r"CNS\d\d|SI0\d", re.I)
+
+
+def read_jobs(table: Table[SectorsSettings], roster: Roster) -> tuple[list[str], Floats]:
+    """The sectors, and their jobs as areas × sectors."""
+    table.allow(["id", "sector", "jobs"])
+    is_wide = (
+        isinstance(table.settings.columns.get("jobs"), list)
+        and "sector" not in table.settings.columns
+    )
+    sector = None if is_wide else _sector_column(table)
+    jobs = table.find(roles.JOBS) if sector is not None else table.given("jobs")
+    joiner = Joiner(table, roster.directory)
+    join = joiner.find(at_work=True)
+    joiner.check_renames(join)
+    if sector is None:
+        names, grid = _wide(table, join, table.resolve(jobs) if jobs else _sector_columns(table))
+    else:
+        jobs = jobs or table.find(roles.AMOUNT) or table.require(roles.JOBS, or_only=True)
+        names, grid = _long(table, join, sector, jobs)
+    require_every_area(table, join, "jobs")
+    table.fact(f"{len(names):,} sectors: {listing(names, 8)}.")
+    return names, grid
+
+
+def _sector_column(table: Table[SectorsSettings]) -> Ref | None:
+    if (ref := table.given("sector")) is not None:
+        return ref
+    named = roles.SECTOR.best(table.free())
+    if len(named) > 2 and len(table.holding("number", named)) == len(named):
+        return None  # naics_11, naics_21 and so on are the sectors themselves
+    return table.use("sector", named[:1]) if named else None
+
+
+def _sector_columns(table: Table[SectorsSettings]) -> list[str]:
+    numbers = table.free("number")
+    if lodes := [name for name in numbers if _LODES.fullmatch(name)]:
+        return lodes
+    others = (roles.POPULATION, roles.LONGITUDE, roles.LATITUDE)
+    names = [
+        name
+        for name in numbers
+        if not (
+            is_total(name) or looks_like_id(name) or name.lower() in ("year", "jobs", "column 1")
+        )
+        and not any(role.fit(name) > 1 for role in others)
+    ]
+    if len(names) < 2:
+        raise InputError(
+            f"{table.lacks('sector')} If each sector has a column, list them as the jobs."
+        )
+    return names
+
+
+def _wide(table: Table[SectorsSettings], join: Join, names: list[str]) -> tuple[list[str], Floats]:
+    rows, kept = table.take(join.matched), join.take(join.matched)
+    grid = rows.matrix(names, missing=_missing(table), counts=True)
+    top = int(grid.sum(axis=0).argmax())
+    if (
+        "jobs" not in table.settings.columns
+        and len(names) > 3
+        and np.allclose(2 * grid[:, top], grid.sum(axis=1))
+    ):
+        table.note(f"column '{names[top]}' sums the others, and was left out.")
+        names, grid = names[:top] + names[top + 1 :], np.delete(grid, top, axis=1)
+    ref = table.use("jobs", names)
+    keep = count_once(rows, kept.labels, grid.sum(axis=1), summed=table.settings.repeats == "sum")
+    report_kept(table, join, kept, grid.sum(axis=1) * keep, stray_amounts(table, join, ref), "jobs")
+    return names, np.column_stack([kept.totals(column * keep) for column in grid.T])
+
+
+def _long(
+    table: Table[SectorsSettings], join: Join, sector: Ref, jobs: Ref
+) -> tuple[list[str], Floats]:
+    rows, kept = table.take(join.matched), join.take(join.matched)
+    numbers, kinds = rows.numbers(jobs, missing=_missing(table), counts=True), rows.labels(sector)
+    if "" in kinds.values:
+        place = rows.place(int(kinds.where("".__eq__).argmax()), sector)
+        raise InputError(f"{place}: the sector is missing. Add it, or use `where`.")
+    totals = total_levels(kept.labels.codes.astype(np.intp), kinds, numbers)
+    totals += [k for k, name in enumerate(kinds.values) if not name.strip("0-") and len(name) > 1]
+    if totals:
+        table.note(f"sector '{kinds.values[totals[0]]}' sums the others, and was left out.")
+        parts = ~np.isin(kinds.codes, totals)
+        rows, kept, numbers, kinds = (
+            rows.take(parts),
+            kept.take(parts),
+            numbers[parts],
+            kinds.take(parts),
+        )
+    _require_one_level(table, kinds.values)
+    pairs = kept.labels.paired(kinds, "{}, {}".format)
+    numbers = numbers * count_once(rows, pairs, numbers, summed=table.settings.repeats == "sum")
+    report_kept(table, join, kept, numbers, stray_amounts(table, join, jobs), "jobs")
+    shape = (len(kept.labels.values), len(kinds.values))
+    by_label = sparse.csr_array((numbers, (kept.labels.codes, kinds.codes)), shape=shape)
+    order = _first_seen(kinds)
+    return [kinds.values[k] for k in order], (kept.weights.T @ by_label).toarray()[:, order]
+
+
+def _first_seen(labels: Labels) -> list[int]:
+    return list(np.argsort(np.unique(labels.codes, return_index=True)[1]).tolist())
+
+
+def _missing(table: Table[SectorsSettings]) -> float | None:
+    return 0.0 if table.settings.missing == "zero" else None
+
+
+def _require_one_level(table: Table[Any], sectors: Sequence[str]) -> None:
+    if not 0 < len(sectors) <= MOST_SECTORS:
+        raise InputError(
+            f"{table.name} has {len(sectors):,} sectors. Give 1 to {MOST_SECTORS:,}: check "
+            "sectors.columns and sectors.where."
+        )
+    codes = {code for name in sectors if (code := name.rstrip("-/")).isdecimal()}
+    for code in sorted(codes):
+        if parents := [code[:size] for size in range(2, len(code)) if code[:size] in codes]:
+            raise InputError(
+                f"{table.name} stacks levels of sectors: {parents[0]} includes {code}. Keep one "
+                f'level, such as where = {{ "{table.log.columns["sector"]}" = "??" }} in [sectors].'
+            )

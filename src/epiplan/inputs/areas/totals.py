@@ -1,0 +1,91 @@
+"""Rows of the areas table that only sum other rows: a nation, its regions, a last line."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+
+import numpy as np
+
+from epiplan.inputs.tables.words import is_total
+from epiplan.model.arrays import Bools, Floats
+
+_ROUNDED = 1e-3  # published totals are often rounded apart from their parts
+_MOST_LEVELS = 6
+
+
+def find_totals(
+    ids: Sequence[str], names: Sequence[str], people: Floats, has_trips: Bools
+) -> Bools:
+    """Which rows are totals.
+
+    Sums can agree by chance, so a row that the flows know is a total only if it says so.
+    """
+    labelled = np.array([is_total(a) or is_total(b) for a, b in zip(ids, names, strict=True)])
+    # A place may be called "All Hallows", but a total is at least as large as a usual area.
+    totals = labelled & (people >= np.median(people)) & ~labelled.all()
+    rest = np.flatnonzero(~totals)
+    free = ~has_trips[rest] & (people[rest] > 0)
+    if not free.any() or len(rest) < 3:
+        return np.asarray(totals)
+    found = _by_code([ids[k] for k in rest], people[rest], free)
+    left = np.flatnonzero(~found)
+    own, free = people[rest][left], free[left]
+    options = (_by_absence(own, free), _by_runs(own, free), _by_runs(own[::-1], free[::-1])[::-1])
+    found[left] = next((option for option in options if option.any()), False)
+    totals[rest] = found
+    return np.asarray(totals)
+
+
+def _by_code(ids: Sequence[str], people: Floats, free: Bools) -> Bools:
+    """ITC1 above ITC11, or 36000 above 36001, where the figures agree."""
+    width = max(map(len, ids))
+    is_padded = all(area.isdecimal() and len(area) >= width - 1 for area in ids)
+    codes = [area.zfill(width) for area in ids] if is_padded else list(ids)
+    stems = [code.rstrip("0") if len(code) == width else code for code in codes]
+    order = sorted(range(len(ids)), key=codes.__getitem__)
+    ranked, leaves = [codes[k] for k in order], people[order].copy()
+    found = np.zeros(len(ids), dtype=bool)
+    for k in sorted(np.flatnonzero(free).tolist(), key=lambda k: (-len(stems[k]), -len(codes[k]))):
+        # 10000 may stand for the state 10 as well as for all that start with 1.
+        for length in range(min(len(codes[k]), width - 1), len(stems[k]) - 1, -1):
+            stem = codes[k][:length]
+            start, end = bisect_left(ranked, stem), bisect_left(ranked, stem + "\uffff")
+            others = leaves[start:end].sum() - people[k]
+            is_rounded = end - start > 3 and abs(others - people[k]) <= _ROUNDED * people[k]
+            if is_rounded or (
+                others == people[k] and (end - start > 2 or found.any() or len(stem) < width - 1)
+            ):
+                found[k], leaves[bisect_left(ranked, codes[k])] = True, 0.0
+                break
+    return found if _is_whole_level(people, found) else np.zeros(len(ids), dtype=bool)
+
+
+def _by_absence(people: Floats, free: Bools) -> Bools:
+    """The rows without trips, if they hold the population of the others once or more over."""
+    inside, outside = people[~free].sum(), people[free].sum()
+    times = round(outside / inside) if inside else 0
+    is_copy = 1 <= times <= _MOST_LEVELS and abs(outside / inside - times) <= _ROUNDED
+    return free & (
+        is_copy and free.sum() < (~free).sum() and people[free].max() > people[~free].max()
+    )
+
+
+def _by_runs(people: Floats, free: Bools) -> Bools:
+    """Rows that equal the sum of the two or more rows below them, totals aside."""
+    found = np.zeros(len(people), dtype=bool)
+    below, count = 0.0, 0
+    sums: dict[float, int] = {0.0: 0}  # for each running sum from the end, its number of rows
+    for k in reversed(range(len(people))):
+        start = sums.get(round(below - people[k], 2)) if free[k] else None
+        if start is not None and count - start >= (3 if len(people) < 6 and free.all() else 2):
+            found[k] = True
+        else:
+            below, count = below + people[k], count + 1
+            sums[round(below, 2)] = count
+    if not found.any() and free[top := int(people.argmax())] and len(people) > 3:
+        found[top] = abs(2 * people[top] - people.sum()) <= _ROUNDED * people[top]
+    return found if _is_whole_level(people, found) else np.zeros(len(people), dtype=bool)
+
+
+def _is_whole_level(people: Floats, found: Bools) -> bool:
+    """Real totals cover most of the table. One that is found by chance covers little."""
+    return bool(people[found].sum() >= 0.7 * people[~found].sum())

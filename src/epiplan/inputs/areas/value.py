@@ -1,0 +1,146 @@
+"""`[value]`: what each area is worth, counted where the activity happens."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from epiplan.errors import InputError
+from epiplan.inputs.areas import roles
+from epiplan.inputs.areas.amounts import report_kept, require_every_area, stray_amounts
+from epiplan.inputs.areas.flows import Flows
+from epiplan.inputs.areas.roster import Roster
+from epiplan.inputs.areas.settings import ValueSettings
+from epiplan.inputs.ids.columns import ORIGIN
+from epiplan.inputs.ids.joiner import Joiner
+from epiplan.inputs.ids.repeats import count_once
+from epiplan.inputs.reading import Reading
+from epiplan.inputs.tables.read import read_table
+from epiplan.inputs.tables.roles import mentions
+from epiplan.inputs.tables.table import Table
+from epiplan.model.arrays import Floats
+
+RESIDENTS_WARNING = (
+    "WARNING: The value is counted where people live, not where they work. Such a plan shuts "
+    "business districts and understates its cost. Give jobs or GDP by place of work, or set "
+    'source = "arrivals" in [value].'
+)
+ARRIVALS_NOTE = (
+    "Each area is valued by the trips that end in it. Value then follows contact closely, and "
+    "targeting can gain little. Jobs or GDP by place of work would change that."
+)
+_ARRIVALS_OFFER = 'If the flows are commuters, source = "arrivals" in [value] counts them as jobs.'
+
+
+@dataclass(frozen=True, eq=False)
+class Value:
+    amounts: Floats | None  # None for the people present
+    settings: ValueSettings
+    reading: Reading
+
+
+def read_value(settings: ValueSettings, roster: Roster, flows: Flows) -> Value:
+    if settings.source in ("arrivals", "present"):
+        if settings.file is not None or settings.columns:
+            raise InputError(
+                f'value.source is "{settings.source}". Remove it, or the table\'s keys.'
+            )
+        return _from_flows(settings, flows)
+    return (
+        _from_areas(settings, roster, flows)
+        if settings.file is None
+        else _from_file(settings, roster)
+    )
+
+
+def _from_flows(settings: ValueSettings, flows: Flows) -> Value:
+    if settings.source != "arrivals":
+        facts = ("Each area is valued by the people present in it.", _ARRIVALS_OFFER)
+        return Value(
+            None, settings.model_copy(update={"source": "present"}), Reading("value", (), facts)
+        )
+    unit = settings.unit or "arrivals"
+    fact = f"{flows.arrivals.sum():,.0f} {unit}, counted at the destinations of the flows."
+    reading = Reading("value", (), (fact,), (ARRIVALS_NOTE,))
+    return Value(flows.arrivals, settings.model_copy(update={"unit": unit}), reading)
+
+
+def _from_areas(settings: ValueSettings, roster: Roster, flows: Flows) -> Value:
+    table = roster.table
+    if stray := {"where", "rename", "sheet", "prefix"} & settings.model_fields_set:
+        raise InputError(
+            f"value.{min(stray)} needs value.file. Add it, or move the key to [areas]."
+        )
+    if unknown := settings.columns.keys() - {"id", "value"}:
+        raise InputError(
+            f"Unknown key 'value.columns.{min(unknown)}'. The keys here are id, value."
+        )
+    ref = settings.columns.get("value") or table.find(roles.VALUE)
+    if ref is None:
+        if settings.source or settings.unit:
+            raise InputError(
+                f"{table.name} has no column of jobs or GDP. Name one with columns = "
+                '{ value = "NAME" } in [value], or give value.file.'
+            )
+        return _from_flows(settings, flows)
+    names = table.resolve(ref)
+    amounts = roster.total(table.numbers(ref, counts=_is_jobs(names[0])))
+    unit = settings.unit or _unit(names[0])
+    fact = f"{amounts.sum():,.0f} {unit}, from column '{' + '.join(names)}' of {table.name}."
+    notes = (RESIDENTS_WARNING,) if _is_residents(names[0], amounts, roster) else ()
+    found = {"source": "table", "unit": unit, "columns": {"value": ref}}
+    return Value(amounts, settings.model_copy(update=found), Reading("value", (), (fact,), notes))
+
+
+def _from_file(settings: ValueSettings, roster: Roster) -> Value:
+    table = read_table(settings, "value")
+    table.allow(["id", "value"])
+    ref = table.find(roles.VALUE)
+    joiner = Joiner(table, roster.directory)
+    join = joiner.find(at_work=True)
+    joiner.check_renames(join)
+    ref = ref or table.use("value", _only_amount(table))
+    name = table.resolve(ref)[0]
+    stray, rows, kept = (
+        stray_amounts(table, join, ref),
+        table.take(join.matched),
+        join.take(join.matched),
+    )
+    numbers = rows.numbers(
+        ref, missing=0.0 if settings.missing == "zero" else None, counts=_is_jobs(name)
+    )
+    numbers = numbers * count_once(rows, kept.labels, numbers, summed=settings.repeats == "sum")
+    unit = settings.unit or _unit(name)
+    report_kept(table, join, kept, numbers, stray, unit)
+    require_every_area(table, join, unit)
+    amounts = kept.totals(numbers)
+    if (
+        _is_residents(name, amounts, roster)
+        or ORIGIN.fit(table.resolve(table.log.columns["id"])[0]) > 1
+    ):
+        table.log.notes.append(RESIDENTS_WARNING)
+    return Value(amounts, table.filled(source="table", unit=unit), table.reading())
+
+
+def _only_amount(table: Table[Any]) -> list[str]:
+    numbers = table.free("number")
+    if not (left := [name for name in numbers if roles.AMOUNT.fit(name) > 1] or numbers):
+        raise table.lacks("value")
+    return table.resolve(table.one_of("value", left))
+
+
+def _is_jobs(name: str) -> bool:
+    return mentions(name, f"{roles.JOBS_WORDS} employed workers")
+
+
+def _unit(name: str) -> str:
+    if _is_jobs(name):
+        return "jobs"
+    if mentions(name, "gdp pil bip pib bbp"):
+        return "GDP"
+    return "residents" if roles.POPULATION.fit(name) else "value"
+
+
+def _is_residents(name: str, amounts: Floats, roster: Roster) -> bool:
+    is_named = mentions(name, roles.RESIDENT_WORDS) and not mentions(name, "workplace daytime")
+    return is_named or np.array_equal(amounts, roster.population)

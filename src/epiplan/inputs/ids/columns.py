@@ -1,0 +1,94 @@
+"""The columns that could hold ids, by their names and their look."""
+
+import re
+from typing import Any
+
+from epiplan.inputs.tables.dates import is_date
+from epiplan.inputs.tables.roles import Role, mentions
+from epiplan.inputs.tables.table import FILE_DATE, Table
+from epiplan.inputs.tables.words import fold
+
+Candidate = tuple[str, ...]  # one column, or several that are joined
+
+ID = Role(
+    "id",
+    "code codes cd key fips geoid geo geocode zip zipcode zcta modzcta postcode postal plz ags ars "
+    "nuts lau insee istat ine ibge cod codice codigo kod kode codgeo kennziffer schlussel teryt "
+    "tract cbg lsoa msoa lad ltla iso",
+    avoid="name nm names nom nome nombre label",
+)
+NAME = Role(
+    "name",
+    "nm names ctyname stname label title nom nome nombre naam navn namn nazwa denominazione "
+    "bezeichnung libelle libgeo gen",
+)
+PLACE = Role(
+    "area",
+    "county district province region state municipality city town place location borough zone "
+    "neighbourhood neighborhood ward prefecture admin provincia comune commune departement kreis "
+    "gemeinde gemeente municipio kommune kommun node",
+)
+ORIGIN = Role(
+    "origin",
+    "from source src orig o home residence resident residents h_geocode start origine origen origem "
+    "von wohnort herkunft quelle van desde residenza residencia domicile i",
+)
+DESTINATION = Role(
+    "destination",
+    "to target dest dst d work workplace w_geocode end destinazione destino nach arbeitsort ziel "
+    "naar hacia lavoro trabajo travail j",
+)
+_CENSUS_PARTS = (r"state( ?(fp|fips).*)?", r"county( ?(fp|fips).*)?", r"tract(ce.*)?", r"blkgrp.*")
+_ROW_COUNTERS = "objectid object_id fid index row unnamed"
+_MOST_COLUMNS, _MOST_PARTS = 80, 4
+
+
+def looks_like_id(name: str) -> bool:
+    return bool(ID.fit(name)) and not mentions(name, _ROW_COUNTERS)
+
+
+def names_a_place(name: str) -> bool:
+    return looks_like_id(name) or any(role.fit(name) for role in (NAME, PLACE, ORIGIN, DESTINATION))
+
+
+def single_columns(table: Table[Any]) -> list[Candidate]:
+    """The free columns, except those of fractions. Of very many, the first and the well named."""
+    free = [name for name in table.free() if name != FILE_DATE and not is_date(name)]
+    few = [name for k, name in enumerate(free) if k < _MOST_COLUMNS or names_a_place(name)]
+    sample = table.sample()
+    return [
+        (name,)
+        for name in few
+        if names_a_place(name)
+        or not any(re.fullmatch(r"[+-]?\d+[.,]\d{3,}", v) for v in sample.labels(name).values)
+    ]
+
+
+def split_columns(table: Table[Any]) -> list[Candidate]:
+    """Runs of neighbouring columns of codes, which may be the parts of one id."""
+    names = [name for (name,) in single_columns(table)]
+    sample = table.sample()
+    is_part = [
+        (names_a_place(name) or not table.has_header)
+        and all(value.isdecimal() for value in sample.labels(name).values)
+        for name in names
+    ]
+    runs = [
+        tuple(names[start : start + size])
+        for size in range(2, _MOST_PARTS + 1)
+        for start in range(min(len(names), 20) - size + 1)
+        if all(is_part[start : start + size])
+    ]
+    return list(dict.fromkeys([*filter(None, [census_parts(table)]), *runs]))
+
+
+def census_parts(table: Table[Any]) -> Candidate | None:
+    """The columns of state, county and perhaps tract, in a United States census file."""
+    parts: list[str] = []
+    for form in _CENSUS_PARTS:
+        named = table.holding("number", [n for n in table.free() if re.fullmatch(form, fold(n))])
+        if len(named) != 1:
+            break
+        parts += named
+    is_whole = len(parts) == 2 and max(map(len, table.sample().labels(parts[1]).values)) > 3
+    return tuple(parts) if len(parts) > 1 and not is_whole else None

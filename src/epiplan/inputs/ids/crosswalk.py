@@ -1,0 +1,227 @@
+"""`rename`: steps that map, merge or split ids on their way to the areas."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from epiplan.errors import InputError
+from epiplan.inputs.ids.columns import Candidate, single_columns, split_columns
+from epiplan.inputs.ids.directory import Directory, code_of, cut
+from epiplan.inputs.tables.read import read_table
+from epiplan.inputs.tables.roles import Role
+from epiplan.inputs.tables.settings import Crosswalk, FileSettings, Renames, Step, TableSettings
+from epiplan.inputs.tables.table import Table
+
+_OLD = Role("old", "from source before former")
+_NEW = Role("new", "to target after current")
+_SHARE = Role("share", "weight fraction proportion ratio afact factor percent", "number")
+_ROUNDING = 0.02
+_SAMPLE = 20_000
+BY_POPULATION = math.nan
+
+
+@dataclass(frozen=True, eq=False)
+class Renaming:
+    """Each old id's new ids and their shares. Any other id passes unchanged."""
+
+    targets: Mapping[str, Sequence[tuple[str, float]]]
+    is_inline: bool = False
+
+    @cached_property
+    def olds(self) -> Directory:
+        return Directory(list(self.targets))
+
+    def apply(self, values: Sequence[str]) -> list[Sequence[tuple[str, float]]]:
+        found = self.olds.locate(values, loosely=False).tolist()
+        return [
+            self.targets[self.olds.ids[k]] if k >= 0 else [(value, 1.0)]
+            for value, k in zip(values, found, strict=True)
+        ]
+
+
+def load_renamings(
+    table: Table[TableSettings], areas: Directory | None, roles: Sequence[str]
+) -> list[Renaming]:
+    """A table's chain of steps. Their columns are found from the areas backwards.
+
+    `roles` are the keys of `columns` that hold ids. The files, notes and detected columns are
+    recorded in the table's log.
+    """
+    given = table.settings.rename
+    steps = [] if given is None else given if isinstance(given, list) else [given]
+    opened = [_open(step, f"{table.section}.rename") for step in steps]
+    renamings: list[Renaming] = []
+    wanted = None if areas is None else _codes([*areas.ids, *(n for c in areas.names for n in c)])
+    for k in reversed(range(len(steps))):
+        step = opened[k]
+        if isinstance(step, Table):
+            earlier = next((t for t in reversed(opened[:k]) if isinstance(t, Table)), None)
+            arriving = _columns(table, roles) if earlier is None else _columns(earlier, ["new"])
+            step = _from_table(step, list(arriving.values()), wanted, table)
+            wanted = set()
+        wanted = None if wanted is None else wanted | _codes(step.targets)
+        renamings.insert(0, step)
+    if steps:
+        filled = [
+            o.filled() if isinstance(o, Table) else s for s, o in zip(steps, opened, strict=True)
+        ]
+        table.log.keys["rename"] = filled if isinstance(given, list) else filled[0]
+    return renamings
+
+
+def _open(step: Step, section: str) -> Table[Crosswalk] | Renaming:
+    if isinstance(step, dict):
+        return _from_pairs(step, section)
+    crosswalk = read_table(Crosswalk(file=step) if isinstance(step, Path) else step, section)
+    crosswalk.allow(["old", "new", "share"])
+    return crosswalk
+
+
+def _from_pairs(pairs: Renames, section: str) -> Renaming:
+    targets: dict[str, list[tuple[str, float]]] = {}
+    for old, new in pairs.items():
+        if isinstance(new, dict):
+            if not (all(s >= 0 for s in new.values()) and 0 < sum(new.values()) <= 1 + _ROUNDING):
+                raise InputError(
+                    f"{section}: give '{old}' shares from 0 to 1 that sum to at most 1."
+                )
+            targets[old] = _whole(list(new.items()))
+        elif isinstance(new, list):
+            targets[old] = [(str(area), BY_POPULATION) for area in dict.fromkeys(new)]
+        else:
+            targets[old] = [(str(new), 1.0)]
+    return Renaming(targets, is_inline=True)
+
+
+def _from_table(
+    crosswalk: Table[Crosswalk], arriving: list[set[str]], wanted: set[str] | None, log: Table[Any]
+) -> Renaming:
+    if crosswalk.settings.overlap is None:
+        share = crosswalk.find(_SHARE)
+        new = _column(crosswalk, _NEW, None if wanted is None else [wanted], arriving)
+        old = _column(crosswalk, _OLD, arriving)
+        shares = (
+            np.full(len(crosswalk), BY_POPULATION) if share is None else crosswalk.numbers(share)
+        )
+        olds, news = crosswalk.texts(old), crosswalk.texts(new)
+        rows = zip(olds, news, shares.tolist(), strict=True)
+        renaming = _from_rows(list(rows), has_shares=share is not None)
+    else:
+        renaming = _from_overlap(crosswalk, arriving, wanted)
+    split = sum(len(targets) > 1 for targets in renaming.targets.values())
+    if split and "share" not in crosswalk.log.columns and crosswalk.settings.overlap is None:
+        crosswalk.note(f"{split:,} ids have several new ids and no shares, so population decides.")
+    reading = crosswalk.reading()
+    log.log.files += reading.files
+    log.log.notes += reading.notes
+    roles = ", ".join(f"{role} = {ref!r}" for role, ref in crosswalk.log.columns.items())
+    log.fact(f"Renamed by {crosswalk.name} ({roles}): {len(renaming.olds):,} ids, {split:,} split.")
+    return renaming
+
+
+def _from_rows(rows: list[tuple[str, str, float]], has_shares: bool) -> Renaming:
+    grouped: dict[str, dict[str, float]] = defaultdict(dict)
+    for old, new, share in rows:
+        if old and new:
+            grouped[old][new] = grouped[old].get(new, 0.0) + share
+    if not has_shares:
+        return Renaming(
+            {
+                old: [(new, 1.0 if len(news) == 1 else BY_POPULATION) for new in news]
+                for old, news in grouped.items()
+            }
+        )
+    # Weights such as residents, or percentages, are scaled. True shares may leave a part out.
+    are_weights = any(sum(news.values()) > 1 + _ROUNDING for news in grouped.values())
+    return Renaming({old: _whole(list(n.items()), are_weights) for old, n in grouped.items()})
+
+
+def _whole(targets: list[tuple[str, float]], always: bool = False) -> list[tuple[str, float]]:
+    total = sum(share for _, share in targets)
+    if total and (always or total > 1 - _ROUNDING):
+        return [(new, share / total) for new, share in targets]
+    return targets
+
+
+def _from_overlap(
+    crosswalk: Table[Crosswalk], arriving: list[set[str]], wanted: set[str] | None
+) -> Renaming:
+    from epiplan.inputs.ids.overlap import overlap_shares
+
+    given = crosswalk.settings.overlap
+    assert given is not None
+    settings = FileSettings(file=given) if isinstance(given, Path) else given
+    onto = read_table(settings, f"{crosswalk.section}.overlap")
+    onto.allow(["new"])
+    olds = crosswalk.texts(_column(crosswalk, _OLD, arriving))
+    news = onto.texts(_column(onto, _NEW, None if wanted is None else [wanted]))
+    if wanted is not None:  # a shape for parks or water takes no share
+        keep = [code_of(new) in wanted for new in news]
+        onto, news = onto.take(np.array(keep)), [n for n, k in zip(news, keep, strict=True) if k]
+    old, new, share = overlap_shares(crosswalk, onto)
+    crosswalk.log.files += onto.log.files
+    crosswalk.log.keys["overlap"] = onto.filled()
+    crosswalk.note(
+        f"ids were split by the land that they share with {onto.name}, which is an estimate."
+    )
+    rows = [(olds[i], news[j], s) for i, j, s in zip(old, new, share.tolist(), strict=True)]
+    return _from_rows(rows, has_shares=True)
+
+
+def _codes(values: Any) -> set[str]:
+    return {code_of(value) for value in values} - {""}
+
+
+def _columns(table: Table[Any], roles: Sequence[str]) -> dict[Candidate, set[str]]:
+    """The ids in each column that could have one of the roles."""
+    named = [table.settings.columns[role] for role in roles if role in table.settings.columns]
+    options = [tuple(table.resolve(ref)) for ref in named]
+    few = table if table.section.endswith(("rename", "overlap")) else table.sample(_SAMPLE)
+    values = {
+        option: few.labels(list(option)).values
+        for option in options or [*single_columns(table), *split_columns(table)]
+    }
+    length = table.settings.prefix
+    return {option: _codes(cut(v, length) if length else v) for option, v in values.items()}
+
+
+def _column(
+    crosswalk: Table[Any],
+    role: Role,
+    others: list[set[str]] | None,
+    arriving: Sequence[set[str]] = (),
+) -> list[str | int]:
+    """The column that shares most ids with one of `others`, and has the fewest besides."""
+    if (ref := crosswalk.given(role.name)) is not None:
+        return list(crosswalk.resolve(ref))
+    if len(named := [name for name in crosswalk.free() if role.fit(name) > 1]) == 1:
+        return list(crosswalk.resolve(crosswalk.use(role.name, named)))
+    columns = _columns(crosswalk, [])
+    if role is _NEW:
+        columns = {c: ids for c, ids in columns.items() if not (len(c) == 1 and _OLD.fit(c[0]) > 1)}
+    if others is not None:
+        fits = {
+            option: (max(len(ids & other) for other in others), -len(ids), -len(option))
+            for option, ids in columns.items()
+        }
+    elif len(columns) == 2 and arriving:  # the areas' own crosswalk: new is what is not old
+        fits = {
+            option: (1, -max(len(ids & other) for other in arriving), -len(ids))
+            for option, ids in columns.items()
+        }
+    else:
+        raise crosswalk.lacks(role.name)
+    top = max(fits.values(), default=(0,))
+    best = [option for option, fit in fits.items() if fit == top]
+    if not top[0]:
+        raise crosswalk.lacks(role.name)
+    texts = [[code_of(text) for text in crosswalk.texts(list(option))] for option in best]
+    if any(other != texts[0] for other in texts):
+        crosswalk.one_of(role.name, [option[0] for option in best])
+    return list(crosswalk.resolve(crosswalk.use(role.name, best[0])))

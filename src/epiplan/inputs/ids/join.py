@@ -1,0 +1,227 @@
+"""A column's ids, matched to the areas: which rows belong where, and what is left over."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from scipy import sparse
+
+from epiplan.errors import InputError, listing
+from epiplan.inputs.ids.crosswalk import Renaming
+from epiplan.inputs.ids.directory import AMBIGUOUS, Directory, code_of, cut
+from epiplan.inputs.tables.labels import Labels
+from epiplan.inputs.tables.table import Table
+from epiplan.inputs.tables.words import counted
+from epiplan.model.arrays import Bools, Floats, Ints, Sparse, ratio
+
+# The table's ids are the areas' own, those of parts of areas, or those of groups of areas.
+Level = Literal["same", "finer", "coarser"]
+MOST_OUTSIDE = 0.05
+_ITEMS = ("rows", "shapes")
+_COMPOUND = re.compile(r"\s*[,+;/|&]\s*")
+_ROUNDED = re.compile(r"\d[.,]\d{1,5}[eE]\+\d\d")
+
+
+@dataclass(frozen=True, eq=False)
+class Join:
+    labels: Labels
+    weights: Sparse  # each label's shares of the areas; what is missing from 1 is unknown
+    areas: Directory
+    ambiguous: Sequence[str] = ()
+    level: Level = "same"
+
+    @cached_property
+    def known(self) -> Floats:
+        """For each label, the share that reaches the areas."""
+        return np.minimum(np.round(self.weights.sum(axis=1), 12), 1.0)
+
+    @cached_property
+    def reached(self) -> Bools:
+        """For each area, whether any label leads to it."""
+        return np.bincount(self.weights.indices, minlength=len(self.areas)) > 0
+
+    @property
+    def matched(self) -> Bools:
+        """For each row, whether any of it reaches the areas."""
+        return np.asarray((self.known > 0)[self.labels.codes])
+
+    @cached_property
+    def targets(self) -> Ints:
+        """For each label, one area that it leads to, or the number of areas if there is none."""
+        starts = self.weights.indptr
+        first = np.append(self.weights.indices, 0)[starts[:-1]]
+        return np.where(np.diff(starts) > 0, first, len(self.areas))
+
+    @property
+    def splits(self) -> bool:
+        return bool((self.weights.data != 1).any())
+
+    def totals(self, numbers: Floats) -> Floats:
+        """Each area's sum of the rows' numbers."""
+        return np.asarray(self.weights.T @ self.labels.sums(numbers))
+
+    def take(self, keep: Bools) -> "Join":
+        """The join of some of the rows."""
+        if keep.all():
+            return self
+        used = np.bincount(self.labels.codes[keep], minlength=len(self.known)) > 0
+        weights = self.weights[np.flatnonzero(used)]
+        return Join(self.labels.take(keep), weights, self.areas, self.ambiguous, self.level)
+
+    def strangers(self, amounts: Floats) -> str:
+        """The labels that carry most of what is dropped, given an amount for each label."""
+        lost = np.flatnonzero(self.known < 1)
+        order = lost[np.argsort(-(amounts * (1 - self.known))[lost], kind="stable")]
+        return listing(f"'{self.labels.values[k][:40]}'" for k in order.tolist())
+
+    def absent(self) -> str:
+        return listing(self.areas.label(area) for area in np.flatnonzero(~self.reached).tolist())
+
+    def hints(self) -> str:
+        """Sentences on why labels may have failed to match. Nothing is assumed from them."""
+        unknown = [self.labels.values[k] for k in np.flatnonzero(self.known == 0)[:200].tolist()]
+        if rounded := [value for value in unknown if _ROUNDED.fullmatch(value)]:
+            return (
+                f" A spreadsheet has rounded long ids to the likes of {rounded[0]}. "
+                "Download the file again."
+            )
+        among = np.flatnonzero(~self.reached if not self.reached.all() else self.reached).tolist()
+        limit = 12 if self.reached.all() else 40
+        near = [(value, self.areas.near(value, among)) for value in unknown[:limit]]
+        pairs = [f'"{value}" = "{self.areas.ids[k]}"' for value, k in near if k is not None]
+        names = listing((self.areas.label(k) for _, k in near if k is not None), 8)
+        if not pairs:
+            return ""
+        return f" Did you mean {names}? If so, add rename = {{ {', '.join(pairs[:8])} }}."
+
+
+def match(
+    labels: Labels,
+    areas: Directory,
+    steps: Sequence[Renaming] = (),
+    prefix: int | None = None,
+    level: Level = "same",
+) -> Join:
+    """Cut the labels to a prefix, rename them step by step, and find the areas."""
+    values, ambiguous = labels.values, list[str]()
+    first = steps[0].olds if steps and not steps[0].is_inline else areas
+    if length := prefix or (first.width if level == "finer" else None):
+        values = _without_parents(values, cut(values, length, first))
+    return Join(labels, _weights(values, areas, steps, level, ambiguous), areas, ambiguous, level)
+
+
+def _without_parents(values: Sequence[str], short: list[str]) -> list[str]:
+    """A tract among its own blocks is their total. Cutting must not make it one more of them."""
+    lengths = sorted(set(map(len, values)))
+    if len(lengths) < 2 or len(lengths) > 8:
+        return short
+    parents = {v[:n] for v in values for n in lengths if n < len(v) and v[n] != "."}
+    return ["" if value in parents else id_ for value, id_ in zip(values, short, strict=True)]
+
+
+def _weights(
+    values: Sequence[str],
+    areas: Directory,
+    steps: Sequence[Renaming],
+    level: Level,
+    ambiguous: list[str],
+) -> Sparse:
+    if not steps:
+        return _located(values, areas, level, ambiguous)
+    renamed = steps[0].apply(values)
+    news = Labels.of([new for targets in renamed for new, _ in targets])
+    onward = _weights(news.values, areas, steps[1:], level, ambiguous)
+    rows = np.repeat(np.arange(len(values)), [len(targets) for targets in renamed])
+    shares = np.array([share for targets in renamed for _, share in targets], dtype=np.float64)
+    by_size = np.isnan(shares)
+    sizes = ((onward > 0) @ _sizes(areas))[news.codes]
+    shares[by_size] = _shares(rows[by_size], sizes[by_size])
+    step = sparse.csr_array((shares, (rows, news.codes)), shape=(len(values), len(news.values)))
+    weights = sparse.csr_array(step @ onward)
+    weights.eliminate_zeros()
+    return weights
+
+
+def _sizes(areas: Directory) -> Floats:
+    return np.ones(len(areas)) if areas.population is None else areas.population
+
+
+def _shares(rows: Ints, sizes: Floats) -> Floats:
+    """Each entry's share of its row's size; equal shares where nobody lives."""
+    whole = np.bincount(rows, sizes)[rows]
+    return np.where(whole > 0, ratio(sizes, whole), 1 / np.bincount(rows)[rows])
+
+
+def _located(values: Sequence[str], areas: Directory, level: Level, ambiguous: list[str]) -> Sparse:
+    found = areas.locate(values)
+    ambiguous += [values[k] for k in np.flatnonzero(found == AMBIGUOUS).tolist()]
+    rows = np.flatnonzero(found >= 0)
+    columns = found[rows]
+    unknown = np.flatnonzero(found < 0).tolist()
+    covers = _coarser(values, areas) if level == "coarser" else {}
+    for k in unknown:
+        if _COMPOUND.search(values[k]) and len(parts := _COMPOUND.split(values[k])) > 1:
+            are_codes = all(re.fullmatch(r"\w*\d{3}\w*", part) for part in parts)
+            places = areas.locate(parts, loosely=False) if are_codes else found[:0]
+            covers[k] = np.unique(places[places >= 0]).tolist()
+    if covers := {k: places for k, places in covers.items() if places and found[k] < 0}:
+        rows = np.append(rows, np.repeat(list(covers), [len(p) for p in covers.values()]))
+        columns = np.concatenate([columns, *covers.values()])
+    shares = _shares(rows, _sizes(areas)[columns])
+    return sparse.csr_array((shares, (rows, columns)), shape=(len(values), len(areas)))
+
+
+def _coarser(values: Sequence[str], areas: Directory) -> dict[int, list[int]]:
+    """The areas whose ids start with each value, such as a county's tracts."""
+    plain = [re.sub(r"\.0+$", "", value) for value in values]
+    widest, best = max(map(len, plain), default=0), dict[int, list[int]]()
+    for length in (widest, widest + 1):
+        if areas.width is None or not 2 <= length < areas.width:
+            continue
+        members: dict[str, list[int]] = {}
+        for k, area in enumerate(areas.ids):
+            members.setdefault(code_of(area.zfill(areas.width)[:length]), []).append(k)
+        covers = {
+            k: members[c] for k, value in enumerate(plain) if (c := code_of(value)) in members
+        }
+        best = max(best, covers, key=len)
+    return best
+
+
+def report(table: Table[Any], join: Join, amounts: Floats, what: str) -> None:
+    """Say what joined and what was dropped. `amounts` has the `what` of each label."""
+    areas, total = join.areas, amounts.sum()
+    lost = float(amounts @ (1 - join.known))
+    table.fact(
+        f"Joined {join.reached.sum():,} of {len(areas):,} areas: {total - lost:,.0f} {what}."
+    )
+    if not (dropped := int((join.known < 1).sum())):
+        return
+    size = f" ({lost:,.0f} {what}, {lost / total:.1%})" if total and what not in _ITEMS else ""
+    hints = "" if join.reached.all() else join.hints()
+    times = lost / (total - lost) if total > lost else 0.0
+    if size and round(times) and abs(times - round(times)) < 0.01 and dropped < len(areas):
+        size = " and seem to be totals" if dropped > 1 else " and seems to be a total"
+    table.note(
+        f"dropped {counted(dropped, 'id that is', 'ids that are')} not among the areas{size}: "
+        f"{join.strangers(amounts)}.{hints}",
+        loud=bool(hints),
+    )
+
+
+def require_clear(table: Table[Any], join: Join) -> None:
+    """Refuse a join that matched nothing, or in which a name fits several areas."""
+    if join.ambiguous:
+        raise InputError(
+            f"{table.name}: '{join.ambiguous[0]}' cannot be told from another place of that name. "
+            f"Join by a column of codes, or add `where` or `rename` to [{table.section}]."
+        )
+    if not join.reached.any():
+        raise InputError(
+            f"{table.name}: none of its ids ({listing(join.labels.values, 3)}) is among the areas "
+            f"({listing(join.areas.ids, 3)}).{join.hints()} Check `columns` in [{table.section}], "
+            "or map the ids with `rename` or `prefix`."
+        )

@@ -1,0 +1,143 @@
+"""Rows that share an id: the parts of a breakdown, its total, or a mistake."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from epiplan.errors import InputError, listing
+from epiplan.inputs.ids.columns import ORIGIN
+from epiplan.inputs.tables.labels import Labels
+from epiplan.inputs.tables.roles import mentions
+from epiplan.inputs.tables.table import Table
+from epiplan.inputs.tables.words import is_total
+from epiplan.model.arrays import Bools, Floats, Ints
+
+# Columns whose rows add up. Years, units and levels do not.
+_PARTS = (
+    "age ages agegroup ageband sex gender eta sesso alter altersgruppe geschlecht edad sexo sexe "
+    "leeftijd geslacht idade wiek alder kon kjonn sector industry naics nace sic ethnicity race"
+)
+_TOTAL_CODES = frozenset({"T", "_T", "TOT", "BTSX"})
+_MOST_LEVELS = 300
+
+
+def has_repeats(keys: Ints) -> bool:
+    return bool(len(np.unique(keys)) < len(keys))
+
+
+def total_levels(keys: Ints, levels: Labels, amounts: Floats | None) -> list[int]:
+    """The levels that sum the others: by their label, or else exactly so for every key."""
+    named = [k for k, text in enumerate(levels.values) if is_total(text) or text in _TOTAL_CODES]
+    if len(named) == len(levels.values):
+        return []
+    if amounts is None or len(named) == 1:
+        return named if len(named) == 1 else []
+    sums = levels.sums(amounts)
+    top = int(sums.argmax())
+    if named:  # "Total" beside "Total 65 and over"
+        return [top] if top in named else []
+    if len(levels.values) < 3 or not np.isclose(2 * sums[top], sums.sum(), rtol=1e-3):
+        return []
+    codes = np.unique(keys, return_inverse=True)[1]
+    balance = np.bincount(codes, np.where(levels.codes == top, amounts, -amounts))
+    # Made-up figures can add up by chance, so the label must look like a code for "all".
+    is_code = not levels.values[top].strip("0-_ ") or set(levels.values[top]) == {"9"}
+    return [top] if (np.abs(balance) < 0.51).all() and (is_code or len(sums) > 4) else []
+
+
+def without_parts(table: Table[Any], keys: Ints, amounts: Floats | None) -> Bools:
+    """Where an id has a total, such as all ages, keep it and drop its parts."""
+    keep = np.ones(len(table), dtype=bool)
+    for name, levels in _varying(table, keys):
+        own = levels.take(keep)
+        found = total_levels(keys[keep], own, None if amounts is None else amounts[keep])
+        if not found:
+            continue
+        label = own.values[found[0]]
+        is_sum = levels.where(label.__eq__) & keep
+        parts = keep & ~is_sum & np.isin(keys, keys[is_sum])
+        if parts.any():
+            keep &= ~parts
+            table.note(
+                f"column '{name}' has the total '{label}', so its {parts.sum():,} other rows "
+                "were left out, and nobody is counted twice."
+            )
+    return keep
+
+
+def breakdown(table: Table[Any], keys: Ints) -> list[str]:
+    """The columns, such as age and sex, that tell all repeated rows apart. Empty if none do."""
+    names = [name for name in table.free() if mentions(name, _PARTS) or (ORIGIN.fit(name) > 1)]
+    for name in names:
+        keys = combined(keys, table.labels(name).codes)
+    return [] if has_repeats(keys) else names
+
+
+def count_once(table: Table[Any], ids: Labels, amounts: Floats, *, summed: bool) -> Bools:
+    """The rows to add up, so that each id is counted once. Other repeats are an error."""
+    keys = ids.codes.astype(np.intp)
+    if len(ids.values) == len(ids):
+        return np.ones(len(ids), dtype=bool)
+    keep = without_parts(table, keys, amounts)
+    left = table.take(keep)
+    if summed or not has_repeats(keys[keep]):
+        return keep
+    if names := breakdown(left, keys[keep]):
+        table.note(f"each id's rows were summed over {listing(names)}.")
+    else:
+        require_once(
+            left, ids.take(keep), ' If the rows are parts of a whole, set repeats = "sum".'
+        )
+    return keep
+
+
+def require_once(table: Table[Any], ids: Labels, advice: str = "") -> None:
+    if len(ids.values) < len(ids):
+        first, second = first_repeat(ids.codes.astype(np.intp))
+        raise InputError(
+            f"{table.place(second)}: '{ids[second]}' is listed twice (also in "
+            f"{table.place(first)}). {remedy(table, first, second)}{advice}"
+        )
+
+
+def remedy(table: Table[Any], first: int, second: int) -> str:
+    """How to keep one of two rows: with `where`, if a column of a few values tells them apart."""
+    pair = table.take(np.array([first, second]))
+    apart = [name for name in table.free() if len(pair.labels(name).values) > 1][:_MOST_LEVELS]
+    few = [n for n in apart if len(table.labels(n).values) <= min(len(table) / 2, _MOST_LEVELS)]
+    if not few:
+        return "Give it once."
+    name = min(few, key=lambda name: len(table.labels(name).values))
+    values = table.labels(name).values
+    return (
+        f"Column '{name}' holds {listing(values, 8)}: keep one, such as "
+        f'where = {{ "{name}" = "{pair.labels(name)[1]}" }} in [{table.section}].'
+    )
+
+
+def first_repeat(keys: Ints) -> tuple[int, int]:
+    """The first row whose key has been seen, after the row where it was."""
+    _, firsts, codes = np.unique(keys, return_index=True, return_inverse=True)
+    second = int((firsts[codes] != np.arange(len(keys))).argmax())
+    return int(firsts[codes[second]]), second
+
+
+def combined(keys: Any, others: Any) -> Ints:
+    """One key for each pair."""
+    pairs = keys.astype(np.int64) * (int(others.max(initial=0)) + 1) + others
+    return np.asarray(np.unique(pairs, return_inverse=True)[1], dtype=np.intp)
+
+
+def _varying(table: Table[Any], keys: Ints) -> Iterator[tuple[str, Labels]]:
+    """The free columns of a few labels that differ between the rows of one key."""
+    distinct = len(np.unique(keys))
+    texts = set(table.free("text"))
+    for name in table.free()[:_MOST_LEVELS]:
+        if name in texts or mentions(name, _PARTS):
+            levels = table.labels(name)
+            if (
+                len(levels.values) <= _MOST_LEVELS
+                and combined(keys, levels.codes).max() >= distinct
+            ):
+                yield name, levels

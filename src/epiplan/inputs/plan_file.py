@@ -1,0 +1,112 @@
+"""A plan.csv or schedule.csv, ours or a user's own, read against the levers of any engine."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Protocol
+
+import numpy as np
+
+from epiplan.errors import InputError, listing, suggestion
+from epiplan.inputs.ids.columns import ID, NAME, PLACE
+from epiplan.inputs.ids.directory import Directory
+from epiplan.inputs.ids.repeats import first_repeat, has_repeats
+from epiplan.inputs.reading import Reading
+from epiplan.inputs.tables.labels import Labels
+from epiplan.inputs.tables.read import read_table
+from epiplan.inputs.tables.roles import Role
+from epiplan.inputs.tables.settings import FileSettings, Ref
+from epiplan.inputs.tables.table import Table, first_row
+from epiplan.model.arrays import Floats, Ints
+from epiplan.model.schedule import Schedule
+
+_ACTIVITY = Role("activity", "level open", "number")
+_SECTOR = Role("sector", "industry")
+_DAY = Role("day", "start_day", "number")
+_LAST_DAY = 100_000
+
+
+class Named(Protocol):
+    """Levers, or anything else with an id, and perhaps a sector, for each."""
+
+    @property
+    def ids(self) -> Sequence[str]: ...
+
+
+def read_plan(source: Path | Any, levers: Named | Sequence[str]) -> Floats:
+    """The activity of each lever, from `id[, sector], activity`. `source` may be a pandas table."""
+    schedule, _ = load_schedule(source, levers)
+    if len(schedule.days) > 1:
+        name = source if isinstance(source, Path) else "The table"
+        raise InputError(f"{name} is a schedule. Give a standing plan, without a `day` column.")
+    return np.array(schedule.activity[0])
+
+
+def read_schedule(source: Path | Any, levers: Named | Sequence[str]) -> Schedule:
+    """From `day, id[, sector], activity`. A plan without days is a schedule that never changes."""
+    return load_schedule(source, levers)[0]
+
+
+def load_schedule(source: Path | Any, levers: Named | Sequence[str]) -> tuple[Schedule, Reading]:
+    """The first day sets every lever, and all is open before it. Later days may list changes."""
+    table = read_table(FileSettings(file=source), "plan")
+    ids = levers if isinstance(levers, Sequence) else levers.ids
+    sectors = getattr(levers, "sectors", None)
+    if not table.has_header or not _ACTIVITY.best(table.names):
+        raise InputError(f"{table.name} has no column 'activity'. Give it the header id,activity.")
+    levels = table.numbers(table.require(_ACTIVITY))
+    days, period = np.unique(_days(table), return_inverse=True)
+    keys, lever_keys = _keys(table, ids, sectors)
+    size = int(max(keys.max(), lever_keys.max())) + 1
+    if has_repeats(cells := period * size + keys):
+        first, second = first_repeat(cells)
+        raise InputError(f"{table.place(second)} repeats {table.place(first)}. Give each once.")
+    grid = np.full((len(days), size), np.nan)
+    grid[period, keys] = levels
+    activity = grid[:, lever_keys]
+    if (unset := np.flatnonzero(np.isnan(activity[0]))).size:
+        names = (f"{ids[k]} ({sectors[k]})" if sectors else ids[k] for k in unset.tolist())
+        raise InputError(f"{table.name} has no activity for {listing(names)}. Add a row for each.")
+    for k in range(1, len(days)):
+        activity[k] = np.where(np.isnan(activity[k]), activity[k - 1], activity[k])
+    if days[0] > 0:
+        days, activity = np.append(0, days), np.vstack([np.ones(len(ids)), activity])
+    return Schedule(days, activity), table.reading()
+
+
+def _days(table: Table[Any]) -> Floats:
+    if not any(_DAY.fit(name) > 1 for name in table.names):
+        return np.zeros(len(table))
+    days = table.numbers(ref := table.require(_DAY), high=_LAST_DAY)
+    if (days % 1).any():
+        raise InputError(f"{table.place(int((days % 1).argmax()), ref)}: give a whole day.")
+    return days
+
+
+def _keys(
+    table: Table[Any], ids: Sequence[str], sectors: Sequence[str] | None
+) -> tuple[Ints, Ints]:
+    """A number for what each row sets, and for each lever. A row without a sector sets them all."""
+    named = next((best for r in (ID, PLACE, NAME) if (best := r.best(table.free()))), table.free())
+    if not named:
+        raise InputError(f"{table.name} has no column 'id'. Give it the header id,activity.")
+    places = Labels.of(ids)
+    column = table.use("id", named[:1])
+    keys, lever_keys = _positions(table, column, places.values), places.codes.astype(np.intp)
+    if sectors is None or (sector := table.find(_SECTOR)) is None:
+        return keys, lever_keys
+    kinds = Labels.of(sectors)
+    keys = keys * len(kinds.values) + _positions(table, sector, kinds.values)
+    return keys, lever_keys * len(kinds.values) + kinds.codes
+
+
+def _positions(table: Table[Any], column: Ref, known: list[str]) -> Ints:
+    labels = table.labels(column)
+    found = Directory([text.strip() for text in known]).locate(labels.values, loosely=False)
+    if (found < 0).any():
+        k = int(found.argmin())
+        hint = suggestion(labels.values[k], known[:5000], cutoff=0.8)
+        raise InputError(
+            f"{table.place(first_row(labels, k), column)}: the scenario has no "
+            f"'{labels.values[k]}'.{hint} Use the ids of its plan.csv, such as {listing(known, 3)}."
+        )
+    return np.asarray(found[labels.codes])
