@@ -29,6 +29,7 @@ class Sheet:
 
     geometries: list[dict[str, Any]]
     boxes: list[dict[str, Any]]
+    frame: dict[str, Any]  # around everything, with room for the dots at the edge
     aspect: float  # height over width
 
 
@@ -50,8 +51,11 @@ def lay_out(shapes: Shapes) -> Sheet:
         flat[part] = _moved(drawn, fit, corner)
         boxes.append(shapely.box(left, -room[1] - 3 * margin, right, -margin))
         left = right + margin
-    width, height = np.maximum(_size(np.concatenate([flat, boxes])), _SHEET / 4)
-    return Sheet(_geojson(_simplified(flat)), _geojson(np.array(boxes)), float(height / width))
+    low, high = shapely.total_bounds(np.concatenate([flat, boxes])).reshape(2, 2)
+    spare = np.maximum(_SHEET / 4 - (high - low), 0) / 2 + _SHEET / 70
+    frame, *drawn_boxes = _geojson(np.array([shapely.box(*low - spare, *high + spare), *boxes]))
+    width, height = high - low + 2 * spare
+    return Sheet(_geojson(_simplified(flat)), drawn_boxes, frame, float(height / width))
 
 
 def _centres(shapes: Shapes) -> Floats:
@@ -110,7 +114,7 @@ def _compass(centres: Floats) -> Floats:
 
 
 def _flatten(shapes: Shapes, centres: Floats) -> Shapes:
-    """Lambert's azimuthal equal-area projection; a sinusoidal blend for more than a hemisphere."""
+    """Lambert's azimuthal equal-area projection, or Eckert's fifth for more than a hemisphere."""
     compass = _compass(centres)
 
     def around_the_middle(degrees: Floats) -> Floats:
@@ -145,14 +149,14 @@ def _simplified(shapes: Shapes) -> Shapes:
 
 def _geojson(shapes: Shapes) -> list[dict[str, Any]]:
     """Each polygon's rings as those of one GeoJSON Polygon, which a flat map draws the same."""
-    if not len(shapes):
-        return []
     if not shapely.get_dimensions(shapes).any():
         points = np.rint(shapely.get_coordinates(shapely.centroid(shapes))).astype(int).tolist()
         return [{"type": "Point", "coordinates": point} for point in points]
     is_point = shapely.get_dimensions(shapes) == 0
     shapes = shapes.copy()
     shapes[is_point] = shapely.buffer(shapes[is_point], 2 * _SPECK, quad_segs=4)
+    is_mixed = shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION
+    shapes[is_mixed] = shapely.orient_polygons(shapely.buffer(shapes[is_mixed], 0))
     parts, shape_of = shapely.get_parts(shapes, return_index=True)
     rings, part_of = shapely.get_rings(parts, return_index=True)
     points = np.rint(shapely.get_coordinates(rings)).astype(int).tolist()

@@ -1,5 +1,6 @@
 """A figure for each place: on shapes, else on points, else as ranked bars."""
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -115,20 +116,17 @@ def _choices(axis: Axis, start: int, details: list[Axis], layers: list[str]) -> 
     if layers:
         options = {"options": list(range(len(layers) + 1)), "labels": ["All together", *layers]}
         layer["bind"] = {"input": "select", "name": "Show ", **options}
-    transform = [{"calculate": at_frame("datum.shown[layer]"), "as": "value"}]
-    tooltip = [{"field": "label", "title": "title"}]  # the tooltip's heading
-    for k, (one, figures) in enumerate(hover):
-        figure = at_frame(figures)
-        text = f"isValid({figure}) ? format({figure}, '{one.format}') : '–'"
-        transform.append({"calculate": text, "as": f"hover{k}"})
-        tooltip.append({"field": f"hover{k}", "title": _key(one.title)})
-    params = [{"name": "frame", "value": start}, layer]
-    return {"params": params, "transform": transform, "encoding": {"tooltip": tooltip}}
-
-
-def _key(title: str) -> str:
-    """Vega-Lite writes a tooltip's keys into an expression, and gives some of them a meaning."""
-    return title.replace("\\", "∖").replace('"', "”").replace("\n", " ") + " "
+    # Keys are quoted here, since Vega-Lite would not escape them. A space keeps a sector that is
+    # called "title" or "image" from meaning something to the tooltip.
+    rows = [
+        f"{json.dumps(f'{one.title} ')}: isValid({figure}) ? format({figure}, '{one.format}') : '–'"
+        for one, figure in ((one, at_frame(figures)) for one, figures in hover)
+    ]
+    return {
+        "params": [{"name": "frame", "value": start}, layer],
+        "transform": [{"calculate": at_frame("datum.shown[layer]"), "as": "value"}],
+        "encoding": {"tooltip": {"value": {"expr": f"{{title: datum.label, {', '.join(rows)}}}"}}},
+    }
 
 
 def _ranked(
@@ -181,10 +179,11 @@ def _drawn(rows: list[Spec], spec: Spec, found: Any, colour: Spec) -> tuple[Spec
         remarks.append(
             f"Not drawn, for want of a location: {len(rows) - count:,} of {len(rows):,}."
         )
+    frame = {"type": "Feature", "geometry": sheet.frame, "properties": {}}
     radius = float(np.clip(90 / np.sqrt(count), 1.5, 9).round(1))
     return {
         "params": spec["params"],
-        "projection": {"type": "identity", "reflectY": True, "pointRadius": radius},
+        "projection": {"type": "identity", "reflectY": True, "pointRadius": radius, "fit": frame},
         "layer": layers,
         "usermeta": {
             "aspect": sheet.aspect,

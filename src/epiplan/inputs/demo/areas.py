@@ -19,15 +19,18 @@ from epiplan.model.arrays import Floats
 DISTRICTS = 160
 _JOBS_A_RESIDENT, _TRIPS_A_RESIDENT, _WORK_TRIPS, _FEWEST_TRIPS = 0.46, 1.5, 0.3, 5
 _FIRST_DAY, _DAYS, _REPORTED = date(2020, 3, 1), 21, 0.2
-# Each sector's share of the jobs, and how strongly it gathers in the centres (0: follows homes).
-_SECTORS = {
-    "Offices": (0.27, 0.85),
-    "Health and care": (0.15, 0.35),
-    "Shops": (0.13, 0.35),
-    "Food and leisure": (0.12, 0.45),
-    "Education": (0.09, 0.15),
-    "Industry and transport": (0.24, 0.2),
-}
+# `share` of the jobs, and how strongly they are `gathered` in the centres (0: they follow homes).
+_SECTORS = pd.DataFrame(
+    [
+        ("Offices", 0.27, 0.85, 0.6, 0.6, 0.0),
+        ("Health and care", 0.15, 0.35, 1.2, 0.1, 0.6),
+        ("Shops", 0.13, 0.35, 1.5, 0.1, 0.25),
+        ("Food and leisure", 0.12, 0.45, 2.0, 0.05, 0.0),
+        ("Education", 0.09, 0.15, 1.5, 0.5, 0.0),
+        ("Industry", 0.24, 0.2, 0.6, 0.1, 0.0),
+    ],
+    columns=["sector", "share", "gathered", "contacts", "from_home", "min_activity"],
+)
 
 SCENARIO = """\
 # A generated region: no real place or people. Change anything, then run
@@ -44,7 +47,9 @@ file = "flows.csv"          # daily trips of all purposes, from home to where pe
 away_share = 0.4            # the share of their time that people spend out
 
 [sectors]                   # without this table the plan sets one level for each area
-file = "jobs.csv"
+file = "jobs.csv"           # jobs by sector, counted where the work is done
+# Contacts per job, work from home and floors are ILLUSTRATIVE: replace them before any real use.
+figures = { file = "sectors.csv" }
 
 [cases]
 file = "cases.csv"
@@ -63,14 +68,14 @@ home_share = 0.1            # transmission that no closure reaches
 r = 0.9                     # or halving_days = 30, or budget = 0.2
 
 [limits]
-min_activity = 0.1
-# tiers = [0.25, 0.5, 0.75, 1.0]
+min_activity = 0.0          # no area goes below this
+# tiers = [0, 0.25, 0.5, 0.75, 1.0]
 # max_spread = 0.3          # the most by which two areas may differ
 """
 
 
 def write_demo(folder: Path, seed: int = 0) -> None:
-    """Write scenario.toml and its five input files."""
+    """Write scenario.toml and its input files."""
     random = np.random.default_rng(seed)
     land = generate_land(random, DISTRICTS)
     ids = [f"E{k + 1:03}" for k in range(DISTRICTS)]
@@ -81,7 +86,8 @@ def write_demo(folder: Path, seed: int = 0) -> None:
     days = [_FIRST_DAY + timedelta(day) for day in range(_DAYS)]
     tables = {
         "areas": pd.DataFrame(areas).astype({"population": int, "jobs": int}),
-        "jobs": pd.DataFrame(jobs.astype(int), pd.Index(ids, name="id"), [*_SECTORS]).reset_index(),
+        "jobs": _long(jobs, ids, list(_SECTORS["sector"]), ("id", "sector", "jobs")),
+        "sectors": _SECTORS.drop(columns=["share", "gathered"]),
         "flows": _long(trips, ids, ids, ("origin", "destination", "trips"), _FEWEST_TRIPS),
         "cases": _long(_cases(random, residents, trips), ids, days, ("id", "date", "total_cases")),
     }
@@ -93,7 +99,7 @@ def write_demo(folder: Path, seed: int = 0) -> None:
 
 def _jobs(random: np.random.Generator, land: Land, residents: Floats) -> Floats:
     """Areas × sectors."""
-    share, gathered = np.array(list(_SECTORS.values())).T
+    share, gathered = _SECTORS[["share", "gathered"]].to_numpy().T
     central = closeness(land.points, 2.2) @ np.array([1.0, 0.5, 0.4])
     where = np.outer(central / central.sum(), gathered)
     where += np.outer(residents / residents.sum(), 1 - gathered)

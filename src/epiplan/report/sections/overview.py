@@ -24,7 +24,9 @@ def overview(title: str, answer: Answer, stops: Sequence[Answer], picture: Chart
         Figure([str(one.value) for one in row], row[0].label, [str(one.detail) for one in row])
         for row in zip(*map(key_figures, stops), strict=True)
     ]
-    page = Page(title, [headline(one) for one in stops], figures=figures, picture=picture)
+    # The comparison has a line of its own, so the page does not jump as the slider moves.
+    headlines = [headline(one).replace("; closing", ";\nclosing") for one in stops]
+    page = Page(title, headlines, figures=figures, picture=picture)
     if len(stops) == 1:
         return page
     start, targets = stops.index(answer), [r_text(one.r_target or 0) for one in stops]
@@ -36,7 +38,9 @@ def overview(title: str, answer: Answer, stops: Sequence[Answer], picture: Chart
 def headline(answer: Answer) -> str:
     before, after = r_text(answer.r_before), r_text(answer.r_after)
     if before == after and answer.activity.min() > 0.9995:
-        return f"R is {before}, and the goal already holds: everything stays open."
+        return (
+            f"R stays at {before} and everything stays open; closing is not needed for this goal."
+        )
     moves = "falls" if answer.r_after < answer.r_before else "goes"
     change = f"R stays at {after}" if before == after else f"R {moves} from {before} to {after}"
     if answer.r_target is None:

@@ -13,7 +13,7 @@ from epiplan.report.words import capital
 _MOST_BARS = 24
 
 
-def sectors_section(plan: Plan) -> Section | None:
+def sectors_section(plan: Plan, illustrative: bool = False) -> Section | None:
     sectors, levers = plan.scenario.sectors, plan.scenario.levers
     if sectors is None:
         return None
@@ -44,6 +44,8 @@ def sectors_section(plan: Plan) -> Section | None:
         f"A sector's activity is its mean over the areas, weighted by {levers.unit}. Work that "
         "moves home keeps its value, so such a sector can close far and lose little."
     )
+    if illustrative:
+        intro += " The contacts, work from home and floors here are illustrative, not measured."
     on_site = Axis("Activity on site (% of normal)", ".0%", domain=(0, max(1, *activity[order])))
     loss = Axis(f"{unit} lost", value_format(value))
     return Section(

@@ -38,7 +38,7 @@ def plan_page(
     sections = [
         baselines_section(plan, infections),
         epidemic_section(curves or {}, _SIMULATED),
-        sectors_section(plan),
+        sectors_section(plan, illustrative=settings.generated),
         reasons_section(plan),
         areas_section(plan),
         trust_section(notes, proven=proof_in_words(plan), assumptions=assumptions(plan.scenario)),

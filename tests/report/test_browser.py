@@ -1,0 +1,161 @@
+"""The page as a reader meets it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+from report_cases import AWKWARD, MARKUP, grid, page_of, scenario_of, sectors_of
+
+from epiplan.model.limits import Limits
+from epiplan.report.maps import area_map
+from epiplan.report.page import Page, Slider
+
+SHAPES = "#chart-map .mark-shape path"
+TOOLTIP = "#vg-tooltip-element.visible"
+
+
+@pytest.fixture(scope="module")
+def plain():
+    return page_of(scenario_of(grid()), notes=[MARKUP])
+
+
+def lightness(tab):
+    """Of each shape on the map, in the areas' order."""
+    fills = tab.locator(SHAPES).evaluate_all("all => all.map(one => getComputedStyle(one).fill)")
+    return np.array([fill[4:-1].split(",") for fill in fills], dtype=float) @ [0.21, 0.72, 0.07]
+
+
+def assert_shows(tab, activity):
+    """The more open an area, the lighter it is."""
+    light = lightness(tab)
+    assert np.diff(light[np.argsort(activity)]).min() > -1
+    assert np.corrcoef(light, activity)[0, 1] > 0.98
+
+
+def area_rows(tab):
+    return tab.locator("section", has=tab.get_by_role("searchbox")).locator("tbody tr")
+
+
+def test_the_first_screen_has_the_answer_and_the_map(show, plain):
+    plan, _, page = plain
+    tab = show(page)
+    expect(tab.locator("h1")).to_have_text(
+        f"R falls from 2.38 to 0.90 and {plan.value_kept:.0%} of jobs stay open; "
+        f"closing everywhere alike keeps {0.9 / 2.38:.0%}."
+    )
+    expect(tab.locator("#chart-map svg")).to_be_in_viewport(ratio=1)
+    expect(tab.locator("#chart-map .role-legend")).to_contain_text("Activity (% of normal)")
+    assert_shows(tab, plan.activity)
+    assert tab.locator(".chart svg").count() == len(list(page.charts()))
+
+
+def test_the_slider_moves_the_map_the_figures_and_the_marker(show, plain):
+    plan, answers, page = plain
+    tab, other = show(page), answers[2]
+    marker = tab.locator("#chart-frontier .mark-symbol.role-mark").last
+    before, was = marker.bounding_box(), lightness(tab)
+    tab.get_by_role("slider").press("ArrowRight")
+    expect(tab.locator("h1")).to_contain_text("from 2.38 to 1.50")
+    expect(tab.locator(".figures .value").first).to_have_text(f"{other.value_kept:.0%}")
+    assert_shows(tab, other.activity)
+    assert lightness(tab).mean() > was.mean() + 10
+    after = marker.bounding_box()
+    assert after["x"] > before["x"] + 20
+    assert after["y"] < before["y"] - 5
+    tab.get_by_role("button", name="Back to the plan").click()
+    expect(tab.locator(".figures .value").first).to_have_text(f"{plan.value_kept:.0%}")
+    expect(tab.locator("#away")).to_be_hidden()
+    assert (lightness(tab) == was).all()
+
+
+def test_hover_gives_each_name_as_typed_with_its_figures(show, plain):
+    plan, _, page = plain
+    tab, region = show(page), plan.scenario.region
+    for k, name in enumerate(AWKWARD):
+        tab.locator(SHAPES).nth(k).hover()
+        expect(tab.locator(f"{TOOLTIP} h2")).to_have_text(f"{name} ({k:03})")
+        expect(tab.locator(f"{TOOLTIP} .value")).to_have_text(
+            [f"{plan.activity[k]:.0%}", f"{region.value[k]:,.0f}", f"{region.population[k]:,.0f}"]
+        )
+    assert tab.title() == MARKUP
+    expect(tab.locator(".notes li", has_text=MARKUP)).to_have_text(MARKUP)
+    assert tab.locator("b").count() == 0
+
+
+def test_the_table_searches_sorts_and_pages(show, plain):
+    plan, _, page = plain
+    tab = show(page)
+    rows, search = area_rows(tab), tab.get_by_role("searchbox")
+    expect(rows).to_have_count(20)
+    for typed, name in ((MARKUP, MARKUP), ("FORLI", "Forlì"), ("017", "Town 17")):
+        search.fill(typed)
+        expect(rows.locator("td:first-child")).to_have_text([name])
+    search.fill("nowhere")
+    expect(rows).to_have_count(0)
+    search.fill("")
+    tab.get_by_role("button", name="Show all").click()
+    residents = np.sort(plan.scenario.region.population)
+    for order in (residents, residents[::-1]):
+        tab.get_by_role("button", name="Residents").click()
+        expect(rows.locator("td:nth-child(4)")).to_have_text([f"{n:,.0f}" for n in order])
+
+
+def test_sectors_have_a_menu_and_awkward_names_stay_text_on_a_phone(show):
+    region = grid()
+    plan, _, page = page_of(scenario_of(region, sectors=sectors_of(region, unit=AWKWARD[3])))
+    tab = show(page, width=360)
+    assert tab.evaluate("document.documentElement.scrollWidth") <= 360
+    expect(tab.locator("#chart-map option")).to_have_text(["All together", *AWKWARD])
+    tab.locator("#chart-map select").select_option(label=AWKWARD[2])
+    assert_shows(tab, plan.activity[np.array(plan.scenario.levers.sectors) == AWKWARD[2]])
+    tab.locator(SHAPES).first.hover()
+    for name in AWKWARD:
+        expect(tab.locator(TOOLTIP)).to_contain_text(name)
+        expect(tab.locator("#chart-sectors-activity svg")).to_contain_text(name)
+    assert tab.locator("b").count() == 0
+
+
+def test_named_tiers_make_the_legend_and_neighbours_are_grey(show):
+    limits = Limits(tiers={MARKUP: 0.2, "Amber": 0.6, "Open": 1}, neighbours={"007": 0.3})
+    tab = show(page_of(scenario_of(grid(), limits=limits), targets=())[2])
+    labels = tab.locator("#chart-map .role-legend-label")
+    expect(labels).to_have_text([f"{MARKUP} 20%", "Amber 60%", "Open 100%"])
+    expect(tab.locator(SHAPES).nth(7)).to_have_css("fill", "rgb(213, 217, 222)")
+    assert tab.get_by_role("slider").count() == 0
+
+
+def test_coordinates_give_points_with_north_up(show):
+    plan, _, page = page_of(scenario_of(grid("points")), targets=())
+    tab = show(replace(page, sections=()))
+    assert_shows(tab, plan.activity)
+    first, last = (tab.locator(SHAPES).nth(k).bounding_box() for k in (0, 24))
+    assert last["x"] > first["x"] + 200
+    assert last["y"] < first["y"] - 200
+
+
+def test_ranked_bars_follow_a_slider_for_the_week(show):
+    region, weeks = grid("nowhere"), np.linspace([0, 1], [1, 0], 25).T
+    picture = area_map("map", "Activity", region, weeks)
+    tab = show(Page("A schedule", "Weeks", picture=picture, slider=Slider("Week", ["1", "2"])))
+    names = tab.locator("#chart-map .mark-text.role-mark").first.locator("text")
+
+    def from_the_top():
+        return sorted(names.all(), key=lambda name: name.bounding_box()["y"])
+
+    assert [from_the_top()[k].text_content() for k in (0, -1)] == [
+        f"{MARKUP} (000)",
+        "Town 24 (024)",
+    ]
+    tab.get_by_role("slider").press("End")
+    assert from_the_top()[0].text_content() == "Town 24 (024)"
+    expect(names).to_have_count(14)
+
+
+def test_print_keeps_the_charts_within_the_paper_and_drops_the_controls(show, plain):
+    tab = show(plain[2])
+    tab.emulate_media(media="print")
+    tab.set_viewport_size({"width": 690, "height": 1000})  # A4 less its margins
+    expect(tab.get_by_role("slider")).to_be_hidden()
+    expect(tab.locator("#chart-map svg")).to_be_visible()
+    assert tab.evaluate("document.documentElement.scrollWidth") <= 690
