@@ -7,7 +7,9 @@ from epiplan.model.agents.illness import Illness
 from epiplan.model.agents.policy import Policy
 from epiplan.model.agents.town import Town, require_whole
 
-INITIAL_CASES = 10
+DAYS, INITIAL_CASES = 365, 10
+RUNS, INDEX_CASES = 10, 5_000
+STOP_BELOW = 0.01  # the share of people whom a stopped epidemic may still infect
 _MOST_DAYS = 100_000
 
 
@@ -21,7 +23,7 @@ class Outbreak:
     town: Town
     illness: Illness = field(default_factory=Illness)
     policies: Sequence[Policy] = ()
-    days: int = 365
+    days: int = DAYS
     initial_infected: int = INITIAL_CASES
     seed: int = 1
 

@@ -51,15 +51,16 @@ def run_once(outbreak: Outbreak, number: int) -> Run:
 
 
 def is_stopped(outbreak: Outbreak, number: int, most: float) -> bool:
-    """Whether at most `most` infections happen while the first policy applies.
+    """Whether at most `most` infections happen once the first policy has started.
 
     It is the same run as `run_once`, but ends as soon as the answer is known.
     """
-    run, infections = _Progress(outbreak, number), 0
+    run, infections, has_started = _Progress(outbreak, number), 0, False
     while run.day < outbreak.days and run.epidemic.active[0] and infections <= most:
         before = run.cases
         run.live_a_day()
-        infections += (run.cases - before) * run.applying[0]
+        has_started |= run.applying[0]
+        infections += (run.cases - before) * has_started
     return infections <= most
 
 

@@ -62,7 +62,7 @@ class Epidemic(NamedTuple):
     """One run. The counts are changed in place."""
 
     health: NDArray[np.uint8]
-    cases: NDArray[Any]  # of CASE; the first `active[0]` are in use
+    cases: NDArray[Any]  # of CASE; the first `active[0]` are in use, and the last is spare
     contacts: NDArray[Any]  # of CONTACT: room for one batch
     active: NDArray[np.int64]
     entered: NDArray[np.int64]  # kinds × codes: all who ever took this code
@@ -79,7 +79,7 @@ def blank_epidemic(people: int, rates: Rates) -> Epidemic:
     kinds, codes = len(Person), len(rates.contacts)
     shapes = (1, (kinds, codes), (kinds, codes), len(AGES), len(AGES), kinds, kinds)
     counts = [np.zeros(shape, dtype=np.int64) for shape in (*shapes, (kinds, len(Place)))]
-    health, cases = np.zeros(people, dtype=np.uint8), np.empty(people, dtype=CASE)
+    health, cases = np.zeros(people, dtype=np.uint8), np.empty(people + 1, dtype=CASE)
     return Epidemic(health, cases, np.empty(_BATCH, dtype=CONTACT), *counts)
 
 

@@ -1,0 +1,1 @@
+"""Read a scenario with `[agents]`."""

@@ -1,0 +1,59 @@
+"""From a scenario's keys to an outbreak."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from epiplan.errors import InputError
+from epiplan.inputs.agents.settings import AgentScenarioSettings, AgentsSettings
+from epiplan.inputs.document import Document
+from epiplan.inputs.reading import Reading
+from epiplan.model.agents.outbreak import Outbreak
+
+_RARE_HOUSEHOLDS = (
+    "Households follow Coleman's tables for the United States. He lists 79% of them; the others "
+    "are modelled to complete his sizes and ages."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class LoadedAgents:
+    outbreak: Outbreak
+    settings: AgentScenarioSettings  # with the defaults and detected columns written out
+    readings: tuple[Reading, ...]
+
+
+def load_agents(document: Document) -> LoadedAgents:
+    settings = document.parse(AgentScenarioSettings)
+    tables, filled, readings = _tables(settings.agents)
+    simulation = settings.simulation
+    try:
+        disease = settings.disease.filled()
+        town, illness = settings.agents.town(**tables), settings.agents.illness(disease.build())
+        first = simulation.first_cases(town.people)
+        outbreak = Outbreak(
+            town, illness, settings.policies, simulation.days, first, simulation.seed
+        )
+    except InputError as error:
+        raise InputError(f"{document.name}: {error}") from None
+    stages, asymptomatic = illness.symptoms
+    filled |= {"symptomatic_stages": list(stages), "asymptomatic": asymptomatic}
+    if simulation.initial_share is None:
+        simulation = simulation.model_copy(update={"initial_infected": first})
+    agents = settings.agents.model_copy(update=filled)
+    update = {"agents": agents, "disease": disease, "simulation": simulation}
+    if "households" not in tables and not town.well_mixed:
+        readings.append(Reading("agents.households", (), notes=(_RARE_HOUSEHOLDS,)))
+    return LoadedAgents(outbreak, settings.model_copy(update=update), tuple(readings))
+
+
+def _tables(agents: AgentsSettings) -> tuple[dict[str, Any], dict[str, Any], list[Reading]]:
+    """The rows, the filled settings and the reading of each table that the scenario replaces."""
+    rows, filled, readings = {}, {}, []
+    for name in ("households", "establishments"):
+        if (settings := getattr(agents, name)) is not None:
+            from epiplan.inputs.agents import tables
+
+            rows[name], table = getattr(tables, f"read_{name}")(settings)
+            filled[name] = table.filled()
+            readings.append(table.reading())
+    return rows, filled, readings

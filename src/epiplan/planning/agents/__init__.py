@@ -1,0 +1,1 @@
+"""Choose which establishments close, and let the simulation judge the choice."""

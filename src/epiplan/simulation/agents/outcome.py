@@ -1,0 +1,139 @@
+"""Many runs of one outbreak, and what they show together."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from epiplan.model.agents.illness import COUNTS
+from epiplan.model.agents.kinds import AGES, PEOPLE, PLACES, WORKER_KINDS
+from epiplan.model.agents.outbreak import RUNS, Outbreak
+from epiplan.model.agents.town import require_whole
+from epiplan.model.arrays import Floats, Ints
+from epiplan.simulation.agents.estimate import Estimate
+from epiplan.simulation.agents.population import population_of
+from epiplan.simulation.agents.run import Run, run_once
+from epiplan.simulation.trajectory import Trajectory
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Calls function(shared, task) for each task, as `Runner.map` does.
+Spread: TypeAlias = Callable[[Callable[[Any, Any], Any], Any, Iterable[Any]], list[Any]]
+MOST_RUNS = 100_000
+
+
+def in_turn(function: Callable[[Any, Any], Any], shared: Any, tasks: Iterable[Any]) -> list[Any]:
+    return [function(shared, task) for task in tasks]
+
+
+def simulate_agents(outbreak: Outbreak, runs: int = RUNS, spread: Spread = in_turn) -> "Outcome":
+    """Runs 0 to `runs` − 1. Pass `Runner().map` as `spread` to use more cores."""
+    require_whole(runs, "simulation.runs", 1, MOST_RUNS)
+    return Outcome(outbreak, tuple(spread(run_once, outbreak, range(runs))))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Outcome:
+    outbreak: Outbreak
+    runs: tuple[Run, ...]
+
+    def __repr__(self) -> str:
+        return f"Outcome({len(self.runs)} run(s), attack rate {self.attack_rate:.1%})"
+
+    @cached_property
+    def trajectory(self) -> Trajectory:
+        """Its ids are the kinds of people."""
+        stages = self.outbreak.illness.disease.stage_names
+        totals = np.array([run.daily.sum(axis=1) for run in self.runs], dtype=np.float64)
+        mean = sum((run.daily for run in self.runs), np.zeros(())) / len(self.runs)
+        columns = ("susceptible", *stages, "removed", *COUNTS)
+        return Trajectory(PEOPLE, stages, columns, totals, mean.__iter__, self.outbreak.town.people)
+
+    @cached_property
+    def census(self) -> Ints:
+        return population_of(self.outbreak.town, self.outbreak.seed).census
+
+    @property
+    def workers(self) -> int:
+        return int(self.census[:WORKER_KINDS].sum())
+
+    def each(self, count: str) -> Floats:
+        """One of `Run`'s counts, with the runs along the first axis."""
+        return np.array([getattr(run, count) for run in self.runs], dtype=np.float64)
+
+    @property
+    def attack_rates(self) -> Floats:
+        """In each run, the share of people who were ever infected."""
+        return np.asarray(self.each("infected_by_age").sum(axis=1) / self.outbreak.town.people)
+
+    @property
+    def attack_rate(self) -> Estimate:
+        return Estimate.of(self.attack_rates, most=1.0)
+
+    @property
+    def deaths(self) -> Estimate:
+        return Estimate.of(self.each("deaths_by_age").sum(axis=1))
+
+    @property
+    def worker_days_lost(self) -> Estimate:
+        return Estimate.of(self.each("closed_days") + self.each("sick_days"))
+
+    @property
+    def shares_by_place(self) -> dict[str, Estimate]:
+        """Each kind of place's share of the infections of all runs."""
+        counts = self.each("infected_at").sum(axis=1)
+        whole = counts.sum(axis=1)
+        return {place: Estimate.share(counts[:, k], whole) for k, place in enumerate(PLACES)}
+
+    def infections_frame(self) -> "pd.DataFrame":
+        """For each kind of person, the mean infections, and where they happened."""
+        import pandas as pd
+
+        counts = self.each("infected_at")
+        totals = [Estimate.of(runs) for runs in counts.sum(axis=2).T]
+        return pd.DataFrame(
+            {
+                "person": PEOPLE,
+                "people": self.census.sum(axis=1),
+                "infections": [total.mean for total in totals],
+                "low": [total.low for total in totals],
+                "high": [total.high for total in totals],
+                **{f"at_{place}": counts[:, :, k].mean(axis=0) for k, place in enumerate(PLACES)},
+            }
+        )
+
+    def ages_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(
+            {
+                "age": AGES,
+                "people": self.census.sum(axis=0),
+                "infected": self.each("infected_by_age").mean(axis=0),
+                "deaths": self.each("deaths_by_age").mean(axis=0),
+            }
+        )
+
+    def runs_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        infected = self.trajectory.total("infected")
+        return pd.DataFrame(
+            {
+                "run": range(len(self.runs)),
+                "attack_rate": self.attack_rates,
+                "peak_infected": infected.max(axis=1),
+                "peak_day": infected.argmax(axis=1),
+                "deaths": self.each("deaths_by_age").sum(axis=1),
+                "worker_days_closed": self.each("closed_days"),
+                "worker_days_ill": self.each("sick_days"),
+            }
+        )
+
+    def attack_rate_less(self, other: "Outcome") -> Estimate:
+        """Ours less theirs, run by run, since runs of the same number share their luck."""
+        return Estimate.of(self.attack_rates - other.attack_rates, least=-math.inf)

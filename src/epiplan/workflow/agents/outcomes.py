@@ -1,0 +1,77 @@
+"""What a simulation and a plan both report of their runs."""
+
+from typing import Any
+
+import pandas as pd
+
+from epiplan.model.agents.kinds import PEOPLE, PLACES
+from epiplan.report.contents import Content
+from epiplan.simulation.agents.estimate import Estimate
+from epiplan.simulation.agents.outcome import Outcome
+from epiplan.simulation.agents.reproduction import Reproduction
+
+_CURVES = ("infected", "new_infections", "new_symptomatic", "new_deaths", "workers_absent")
+_STILL_GOING = 0.01  # infected on the last day, as a share of all who ever were
+
+
+def figure(name: str, estimate: Estimate) -> dict[str, Any]:
+    return {name: estimate.mean, f"{name}_interval": [estimate.low, estimate.high]}
+
+
+def outcome_summary(outcome: Outcome) -> dict[str, Any]:
+    infected_at = outcome.each("infected_at").mean(axis=0)
+    return {
+        **figure("attack_rate", outcome.attack_rate),
+        "infections": outcome.trajectory.infections,
+        "peak_infected": outcome.trajectory.peak,
+        **figure("deaths", outcome.deaths),
+        **figure("worker_days_lost", outcome.worker_days_lost),
+        "infections_by_place": dict(zip(PLACES, infected_at.sum(axis=0), strict=True)),
+        "infections_by_person": dict(zip(PEOPLE, infected_at.sum(axis=1), strict=True)),
+    }
+
+
+def setting_summary(outcome: Outcome, r0: Reproduction) -> dict[str, Any]:
+    outbreak = outcome.outbreak
+    return {
+        "people": outbreak.town.people,
+        "days": outbreak.days,
+        "runs": len(outcome.runs),
+        **figure("r0", r0.average),
+        "r0_by_person": {kind: one.mean for kind, one in r0.by_kind.items()},
+        "r0_well_mixed": outbreak.illness.well_mixed_r0,
+    }
+
+
+def outcome_files(outcome: Outcome, r0: Reproduction) -> dict[str, Content]:
+    trajectory = outcome.trajectory
+    curves = [trajectory.curve(column).assign(quantity=column) for column in _CURVES]
+    rows = {**r0.by_kind, "average": r0.average}
+    return {
+        "trajectory.csv": trajectory.to_frame(),
+        "curves.csv": pd.concat(curves)[["quantity", "day", "mean", "low", "high"]],
+        "runs.csv": outcome.runs_frame(),
+        "infections.csv": outcome.infections_frame(),
+        "ages.csv": outcome.ages_frame(),
+        "r0.csv": pd.DataFrame(
+            [(kind, one.mean, one.low, one.high) for kind, one in rows.items()],
+            columns=["person", "r0", "low", "high"],
+        ),
+    }
+
+
+def outcome_notes(outcome: Outcome) -> list[str]:
+    outbreak, runs, notes = outcome.outbreak, len(outcome.runs), []
+    ever = outcome.attack_rates * outbreak.town.people
+    going = int((outcome.trajectory.total("infected")[:, -1] > _STILL_GOING * ever).sum())
+    if going and outbreak.illness.disease.immunity:
+        notes.append(
+            f"In {going} of {runs} runs the epidemic is not over on day {outbreak.days}, so the "
+            "attack rate is not final. Raise simulation.days to see its end."
+        )
+    if (fizzled := int((ever < ever.max() / 20).sum())) and outcome.attack_rates.max() > 0.05:
+        notes.append(
+            f"In {fizzled} of {runs} runs the epidemic stays small by chance. The means include "
+            "those runs; runs.csv has each."
+        )
+    return notes

@@ -1,0 +1,115 @@
+"""`epiplan plan` and `epiplan verify` for agents."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from epiplan.inputs.agents.load import LoadedAgents, load_agents
+from epiplan.inputs.document import Document
+from epiplan.inputs.reading import Reading
+from epiplan.inputs.settings import Settings
+from epiplan.model.question import Question
+from epiplan.planning.agents.question import closure_question
+from epiplan.report.sections.agents_words import SCOPE, rate, stopping_words, versus_random
+from epiplan.simulation.agents.outcome import simulate_agents
+from epiplan.simulation.agents.reproduction import reproduction
+from epiplan.studies.runner import Runner
+from epiplan.workflow.agents.given_plan import under_plan
+from epiplan.workflow.agents.outcomes import (
+    figure,
+    outcome_files,
+    outcome_notes,
+    outcome_summary,
+    setting_summary,
+)
+from epiplan.workflow.answers import answer_files, answer_lines, answer_summary
+from epiplan.workflow.engines import Options
+from epiplan.workflow.result import Result
+from epiplan.workflow.stored import verify_answer
+
+if TYPE_CHECKING:
+    from epiplan.planning.agents.judge import Verdict
+    from epiplan.report.page import Page
+
+
+def plan(document: Document, options: Options) -> Result:
+    from epiplan.planning.agents.judge import plan_closures
+
+    loaded = load_agents(document)
+    settings, readings = loaded.settings, list(loaded.readings)
+    goal, runs = settings.goal, settings.simulation.runs
+    goal.require_budget_only()
+    with Runner(options.scheduler, options.workers, options.checkpoints) as runner:
+        spread = partial(runner.map, description="Simulating closures")
+        yours = {}
+        if options.plan_file is not None:
+            theirs, reading = under_plan(loaded.outbreak, options.plan_file)
+            yours["yours"] = simulate_agents(theirs, runs, spread)
+            readings.append(reading)
+        limits = {"stop_below": goal.stop_below, "gap": goal.gap}
+        verdict = plan_closures(loaded.outbreak, goal.budget, runs, **limits, spread=spread)
+    verdict = replace(verdict, outcomes=verdict.outcomes | yours)
+    answer, outcome = verdict.answer, verdict.outcomes["plan"]
+    r0 = reproduction(outcome.outbreak, settings.simulation.index_cases)
+    goal = goal.model_copy(update={"budget": answer.question.budget})
+
+    def page(notes: Sequence[str]) -> "Page":
+        from epiplan.workflow.agents.page import plan_page
+
+        return plan_page(verdict, loaded.outbreak, r0, settings, notes)
+
+    return Result(
+        kind="plan",
+        summary={**answer_summary(answer), **_judged(verdict), **setting_summary(outcome, r0)},
+        lines=_lines(verdict),
+        files={**answer_files(answer), **outcome_files(outcome, r0)},
+        settings=settings.model_copy(update={"goal": goal}),
+        readings=readings,
+        notes=[SCOPE, *answer.notes, *outcome_notes(outcome)],
+        page=page if settings.report.page else None,
+    )
+
+
+def question(document: Document) -> tuple[Question, Settings, Sequence[Reading]]:
+    """Without a budget in the scenario, the question has none to spend."""
+    loaded = load_agents(document)
+    return _question(loaded), loaded.settings, loaded.readings
+
+
+def verify(document: Document, folder: Path) -> Sequence[str]:
+    return [*verify_answer(_question(load_agents(document)), folder), SCOPE]
+
+
+def _question(loaded: LoadedAgents) -> Question:
+    goal = loaded.settings.goal
+    return closure_question(loaded.outbreak, goal.budget or 0.0, goal.gap)
+
+
+def _judged(verdict: "Verdict") -> dict[str, Any]:
+    plan = verdict.outcomes["plan"]
+    simulated = {name: outcome_summary(one) for name, one in verdict.outcomes.items()}
+    for name, budget in verdict.stopping.items():
+        simulated[name] |= figure("stopping_budget", budget)
+    saved = verdict.outcomes["random"].attack_rate_less(plan)
+    return {**simulated.pop("plan"), **figure("gain_over_random", saved), "simulated": simulated}
+
+
+def _lines(verdict: "Verdict") -> list[str]:
+    answer, outcomes = verdict.answer, verdict.outcomes
+    rates = {name: rate(outcome.attack_rate) for name, outcome in outcomes.items()}
+    yours = [f"  your plan {rates['yours']}"] if "yours" in rates else []
+    return [
+        f"The plan closes {answer.cost:.1%} of jobs.",
+        f"Attack rate in the simulation, over {len(outcomes['plan'].runs)} run(s):",
+        f"  the plan {rates['plan']}",
+        f"  random closure of as many jobs {rates['random']}",
+        *yours,
+        f"  no closure {rates['none']}",
+        versus_random(verdict),
+        stopping_words(verdict),
+        "",
+        "In the linear model of the places outside the home:",
+        *(f"  {line}" for line in answer_lines(answer)),
+    ]

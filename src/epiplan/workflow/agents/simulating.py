@@ -1,0 +1,77 @@
+"""`epiplan simulate` for agents."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from epiplan.inputs.agents.load import load_agents
+from epiplan.inputs.document import Document
+from epiplan.report.sections.agents_words import label, rate
+from epiplan.simulation.agents.outcome import Outcome, simulate_agents
+from epiplan.simulation.agents.reproduction import Reproduction, reproduction
+from epiplan.studies.runner import Runner
+from epiplan.workflow.agents.checking import describe_policies
+from epiplan.workflow.agents.given_plan import under_plan
+from epiplan.workflow.agents.outcomes import (
+    outcome_files,
+    outcome_notes,
+    outcome_summary,
+    setting_summary,
+)
+from epiplan.workflow.engines import Options
+from epiplan.workflow.result import Result
+
+if TYPE_CHECKING:
+    from epiplan.report.page import Page
+
+
+def simulate(document: Document, options: Options) -> Result:
+    """The scenario's policies, and beside them the same runs with no measures."""
+    loaded = load_agents(document)
+    outbreak, settings, readings = loaded.outbreak, loaded.settings, list(loaded.readings)
+    if options.plan_file is not None:
+        outbreak, reading = under_plan(outbreak, options.plan_file)
+        readings.append(reading)
+    choices = {"policy": outbreak}
+    if describe_policies(outbreak):
+        choices["none"] = replace(outbreak, policies=())
+    with Runner(options.scheduler, options.workers, options.checkpoints) as runner:
+        spread = partial(runner.map, description="Simulating")
+        runs = settings.simulation.runs
+        outcomes = {name: simulate_agents(one, runs, spread) for name, one in choices.items()}
+    outcome, r0 = outcomes["policy"], reproduction(outbreak, settings.simulation.index_cases)
+
+    def page(notes: Sequence[str]) -> "Page":
+        from epiplan.workflow.agents.page import simulation_page
+
+        return simulation_page(outcomes, r0, settings, notes)
+
+    others = {name: outcome_summary(one) for name, one in outcomes.items() if one is not outcome}
+    return Result(
+        kind="simulation",
+        summary={**outcome_summary(outcome), **setting_summary(outcome, r0), "baselines": others},
+        lines=_lines(outcome, outcomes.get("none"), r0),
+        files=outcome_files(outcome, r0),
+        settings=settings,
+        readings=readings,
+        notes=outcome_notes(outcome),
+        page=page if settings.report.page else None,
+    )
+
+
+def _lines(outcome: Outcome, none: Outcome | None, r0: Reproduction) -> list[str]:
+    outbreak, runs = outcome.outbreak, len(outcome.runs)
+    against = f"; with no measures, {rate(none.attack_rate)}" if none else ""
+    shares = sorted(outcome.shares_by_place.items(), key=lambda pair: -pair[1].mean)
+    places = ", ".join(f"{label(k).lower()} {one.mean:.0%}" for k, one in shares if one.mean > 0)
+    lines = [
+        f"{outbreak.town.people:,} people over {outbreak.days} days, "
+        + (f"the mean of {runs} runs with 95% intervals." if runs > 1 else "in one run."),
+        *describe_policies(outbreak),
+        f"Attack rate: {rate(outcome.attack_rate)}{against}.",
+        f"R0: a first case infects {r0.average:.2f} people{' under these measures' * bool(none)}.",
+        *([f"Infections by place: {places}."] if places else []),
+        f"Worker-days lost: {outcome.worker_days_lost:,.0f}.",
+    ]
+    return [*lines, *([f"Deaths: {outcome.deaths:,.0f}."] if outcome.deaths.mean else [])]
