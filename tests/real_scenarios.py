@@ -195,7 +195,7 @@ file = "england-local-authorities/coronavirus-cases_latest.csv.gz"
 as_of = 2020-10-15
 reporting_rate = 0.3
 [shapes]
-file = "england-local-authorities/Local_Authority_Districts_(December_2019)_Boundaries_UK_BUC.geojson"
+file = "england-local-authorities/Local_Authority_*_BUC.geojson"
 """,
     "england-matrix": """
 [areas]

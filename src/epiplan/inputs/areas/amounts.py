@@ -48,7 +48,7 @@ def require_every_area(table: Table[Any], join: Join, what: str) -> None:
             f"[{table.section}]."
         )
     table.note(
-        f"no row for {join.absent()}: they have no {what}, and may shut at no cost.",
+        f"no row for {join.absent()}. An area without {what} may shut at no cost.",
         loud=bool(share and not (is_allowed or is_sparse)),
     )
 
@@ -67,4 +67,4 @@ def require_few_strays(table: Table[Any], join: Join, amounts: Floats, what: str
             f'If a row covers several areas, list them: rename = {{ "{largest}" = ["ID", "ID"] }}. '
             f'Or set outside = "drop" in [{table.section}].'
         )
-    table.note(f"no row for {join.absent()}, which are taken to have no {what}.")
+    table.note(f"no row for {join.absent()}, so no {what} are counted there.")

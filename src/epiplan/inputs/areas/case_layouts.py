@@ -238,8 +238,8 @@ def _one_level(table: Table[CasesSettings], join: Join, keys: Ints, keep: Bools)
         is_level = mentions(name, "type level geography kind tier sumlev livello nivel niveau")
         if len(whole) == 1 and is_level and not has_repeats(keys[rows & own]):
             table.note(
-                f"column '{name}' stacks several levels. Only '{levels.values[whole[0]]}' was kept, "
-                "so that no case is counted twice."
+                f"column '{name}' stacks several levels. Only '{levels.values[whole[0]]}' was "
+                "kept, so that no case is counted twice."
             )
             return np.asarray(own)
     return keep

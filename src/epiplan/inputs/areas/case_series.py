@@ -13,6 +13,7 @@ from epiplan.inputs.areas.case_layouts import Reports
 from epiplan.inputs.areas.settings import CasesSettings
 from epiplan.inputs.tables.roles import mentions
 from epiplan.inputs.tables.table import Table
+from epiplan.inputs.tables.words import counted
 from epiplan.model.arrays import Floats, Ints, Sparse, ratio
 
 MOST_CELLS = 300_000_000
@@ -49,7 +50,7 @@ class Series:
 
 def kind_of_counts(table: Table[CasesSettings], reports: Reports) -> str:
     """From the scenario, else from the column's name, else from how often the counts fall."""
-    used = np.flatnonzero(reports.join.matched & ~np.isnan(reports.counts))
+    used = np.flatnonzero(reports.join.matched & (reports.counts >= 0))
     if not used.size:
         raise InputError(f"{table.name} has no counts for the areas. Check cases.columns.")
     grid = _grid(reports, used, _dates(reports, used))[0]
@@ -73,10 +74,11 @@ def kind_of_counts(table: Table[CasesSettings], reports: Reports) -> str:
         reports.heading, roles.CUMULATIVE_WORDS
     ):
         return "daily"
-    if not looks_daily and often > 0.1 and deep > 0.05:
+    is_doubtful = (changes < 0).sum() < 3 if looks_daily else often > 0.1 and deep > 0.05
+    if is_doubtful:
         raise InputError(
             f"{table.name}: the counts fall in {often:.0%} of their changes, so they could be "
-            'daily, or cumulative with corrections. Set counts = "daily" or "cumulative" in [cases].'
+            'daily, or cumulative with corrections. Set cases.counts to "daily" or "cumulative".'
         )
     kind, how = (
         ("daily", "often") if looks_daily else ("cumulative", "seldom" if often else "never")
@@ -112,13 +114,11 @@ def _check_entries(table: Table[CasesSettings], reports: Reports, kind: str, twi
         notes.append(f"{text} Such counts ({negative.size:,}) are taken to correct earlier days.")
     if (empty := np.flatnonzero(matched & np.isnan(reports.counts))).size:
         read_as = "no new cases" if kind == "daily" else "a gap between reports"
-        notes.append(
-            f"{reports.place(empty[0])}: the count is missing. Such cells ({empty.size:,}) are read as {read_as}."
-        )
+        cells = counted(empty.size, "such cell was", "such cells were")
+        notes.append(f"{reports.place(empty[0])}: the count is missing. {cells} read as {read_as}.")
     if twins.size:
-        notes.append(
-            f"{reports.place(twins[0, 1])} repeats an earlier row. Such rows ({len(twins):,}) count once."
-        )
+        rows = counted(len(twins), "such row was", "such rows were")
+        notes.append(f"{reports.place(twins[0, 1])} repeats an earlier row. {rows} left out.")
 
 
 def _dates(reports: Reports, used: Ints) -> list[date]:

@@ -18,6 +18,7 @@ from epiplan.inputs.reading import Reading
 from epiplan.inputs.tables.read import read_table
 from epiplan.inputs.tables.roles import mentions
 from epiplan.inputs.tables.table import Table
+from epiplan.inputs.tables.words import counted
 from epiplan.model.arrays import Floats
 from epiplan.model.disease import Disease
 from epiplan.model.region import Region
@@ -57,18 +58,13 @@ def read_cases(
     def estimate(highest: bool) -> State | None:
         if disease is None:
             return None
-        # The report after a gap must not reach back into the days before as_of.
-        known = (
-            series.until(as_of + timedelta(settings.look_ahead))
-            if not settings.look_ahead
-            else series
-        )
+        # The report that ends a gap must not reach back into the days before as_of.
+        counts = series.until(as_of + timedelta(settings.look_ahead)).by_area(highest)
+        unread = len(series.dates) - counts.shape[1]
         return State.from_cases(
             region,
             disease,
-            np.pad(
-                known.by_area(highest), ((0, 0), (0, len(series.dates) - len(known.dates))), "edge"
-            ),
+            np.pad(counts, ((0, 0), (0, unread)), "edge"),
             series.dates,
             as_of=as_of,
             reporting_rate=rate,
@@ -88,10 +84,8 @@ def _report(
 ) -> None:
     join, known = reports.join, series.until(as_of)
     today = known.filled()[:, -1]
-    table.fact(
-        f"{kind.capitalize()} counts on {len(series.dates):,} dates, from {series.dates[0]} to {series.dates[-1]}."
-    )
-    table.fact(f"The figures below are as of {as_of}.")
+    span = f"{counted(len(series.dates), 'date')}, from {series.dates[0]} to {series.dates[-1]}"
+    table.fact(f"{kind.capitalize()} counts on {span}. The figures below are as of {as_of}.")
     report(table, join, today, "cases")
     nearby = today * [value not in reports.other_levels for value in join.labels.values]
     require_few_strays(table, join, nearby, "cases")
@@ -100,11 +94,10 @@ def _report(
     counts = known.high[join.known > 0]
     if kind == "cumulative":
         if late := int((np.isnan(counts[:, -1]) & ~np.isnan(counts).all(axis=1)).sum()):
-            table.note(
-                f"{late:,} ids have no count on {known.dates[-1]}, so their last one stands."
-            )
+            have = counted(late, "id has", "ids have")
+            table.note(f"{have} no count on {known.dates[-1]}, so the last one before stands.")
         if falls := int((np.diff(known.filled()[join.known > 0], axis=1) < 0).sum()):
-            table.note(f"counts fall {falls:,} times. Each fall is taken to correct earlier days.")
+            table.note(f"{counted(falls, 'fall')} in the counts, taken to correct earlier days.")
     totals = series.by_area().sum(axis=0)[len(known.dates) - 1 :]
     if len(totals) > 1 and totals[1] < 0.98 * totals[0]:
         table.note(

@@ -1,5 +1,7 @@
 """A flows table, as an edge list or as a labelled matrix, brought to one form."""
 
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +16,7 @@ from epiplan.inputs.ids.joiner import Joiner, Option, agree
 from epiplan.inputs.ids.repeats import combined, without_parts
 from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.roles import mentions
+from epiplan.inputs.tables.settings import Ref
 from epiplan.inputs.tables.table import Table, quoted
 from epiplan.inputs.tables.words import header_words, is_total
 from epiplan.model.arrays import Floats
@@ -35,14 +38,20 @@ class Edges:
 def places_in(table: Table[FlowsSettings]) -> list[Labels]:
     """The columns that may name places, before the areas are known."""
     if given := [table.settings.columns[end] for end in ENDS if end in table.settings.columns]:
-        return [table.labels(ref) for ref in given]
+        return _side_by_side(table, given)
     names = [name for (name,) in single_columns(table)]
     ends = [name for name in names if ORIGIN.fit(name) or DESTINATION.fit(name)]
     others = [name for name in names if not (roles.TRIPS.fit(name) or roles.AMOUNT.fit(name))]
     if corner := _row_labels(table):
         return [table.labels(corner), Labels.of(table.names)]
     chosen = ends if len(ends) > 1 else others if table.has_header else names[:2]
-    return [table.labels(name) for name in chosen[:_MOST_PLACE_COLUMNS]]
+    return _side_by_side(table, chosen[:_MOST_PLACE_COLUMNS])
+
+
+def _side_by_side(table: Table[FlowsSettings], refs: Sequence[Ref]) -> list[Labels]:
+    """Finding the distinct ids is the slowest step of a large table, and Arrow allows threads."""
+    with ThreadPoolExecutor() as pool:
+        return list(pool.map(table.labels, refs))
 
 
 def read_edges(table: Table[FlowsSettings], joiner: Joiner) -> Edges:

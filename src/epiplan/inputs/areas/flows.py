@@ -85,7 +85,7 @@ def _at_home(destination: Join, settings: FlowsSettings) -> Bools:
 
 
 def _matrix(edges: Edges, at_home: Bools) -> Sparse:
-    """Repeated pairs are summed. A last row and column hold the flows from and to unknown places."""
+    """Repeated pairs are summed. A last row and column hold the flows of unknown places."""
     origin, destination, counts = edges.origin, edges.destination, edges.counts
     size = len(origin.areas) + 1
     starts, ends = origin.labels.codes, destination.labels.codes
@@ -157,14 +157,14 @@ def _report(
             lost[end.labels.values[k]] = lost.get(end.labels.values[k], 0.0) + amounts[k]
     places = listing(f"'{name[:40]}'" for name in sorted(lost, key=lambda name: -lost[name]))
     hints = edges.origin.hints() or edges.destination.hints()
-    size = f"{share:.1%}" if share >= 0.001 else "under 0.1%"
-    text = f"{size} of the trips start or end in unknown places: {places}.{hints}"
     if share > MOST_OUTSIDE + 1e-12 and table.settings.outside != "drop":
         raise InputError(
-            f"{table.name}: {text} Add them to the areas, map them with flows.rename, or set "
-            'outside = "drop" in [flows].'
+            f"{table.name}: {share:.1%} of the trips start or end in unknown places: {places}."
+            f'{hints} Add them to the areas, map them with flows.rename, or set outside = "drop" '
+            "in [flows]."
         )
-    table.note(f"dropped the {text.replace(' of the trips ', ' of the trips that ', 1)}")
+    size = f"{share:.1%}" if share >= 0.001 else "under 0.1%"
+    table.note(f"dropped {size} of the trips, from or to unknown places: {places}.{hints}")
 
 
 def _stayers(table: Table[FlowsSettings], roster: Roster, leaving: Floats) -> Floats:
@@ -187,16 +187,15 @@ def _stayers(table: Table[FlowsSettings], roster: Roster, leaving: Floats) -> Fl
 def _note_idle(table: Table[FlowsSettings], roster: Roster, edges: Edges, trips: Sparse) -> None:
     population = roster.population
     idle = ((trips.sum(axis=1) == 0) | ~edges.origin.reached) & (population > 0)
-    table.fact(f"{(~idle).sum():,} of {len(idle):,} areas have trips, or nobody to make them.")
+    table.fact(f"Trips start in {edges.origin.reached.sum():,} of {len(idle):,} areas.")
     if not idle.any():
         return
     unseen = idle & ~edges.destination.reached
     share = population[idle].sum() / population.sum()
     is_large = population[unseen].sum() > 0.2 * population.sum()
     order = np.flatnonzero(idle)[np.argsort(-population[idle], kind="stable")]
-    advice = " If they are totals, or outside the region, leave them out with areas.where."
-    table.note(
-        f"no trips start in {listing(roster.directory.label(area) for area in order.tolist())} "
-        f"({share:.1%} of the residents), so people there stay in their own area.{advice * bool(is_large)}",
-        loud=bool(is_large),
-    )
+    areas = listing(roster.directory.label(area) for area in order.tolist())
+    text = f"no trips start in {areas} ({share:.1%} of the residents), so people there stay put."
+    if is_large:
+        text += " If they are totals, or outside the region, leave them out with areas.where."
+    table.note(text, loud=bool(is_large))

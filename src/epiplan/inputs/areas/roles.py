@@ -14,7 +14,9 @@ POPULATION = Role(
     "number",
     avoid=f"{_RATES} male female males females men women year",
 )
-AGE_BAND = r"(age|aged|ages|eta|edad|alter|y)?( ?(under|lt|ge) ?\d+| ?\d+( (to )?\d+| (and )?(over|plus))?)"
+AGE_BAND = (
+    r"(age[ds]?|eta|edad|alter|y)? ?((under|lt|ge) ?\d+|\d+( (to )?\d+| (and )?(over|plus))?)"
+)
 MEN = Role("men", "male males total_male totale_maschi maschi hombres hommes mannlich", "number")
 WOMEN = Role(
     "women", "female females total_female totale_femmine femmine mujeres femmes weiblich", "number"

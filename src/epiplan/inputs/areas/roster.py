@@ -1,7 +1,6 @@
 """The areas table: which areas there are, what they are called, and who lives in them."""
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,32 +8,18 @@ import numpy as np
 from scipy import sparse
 
 from epiplan.errors import InputError, listing
-from epiplan.inputs.areas import roles
+from epiplan.inputs.areas.roster_columns import MOST_AREAS, find_columns, has_trips
 from epiplan.inputs.areas.settings import AreasSettings
 from epiplan.inputs.areas.totals import find_totals
-from epiplan.inputs.ids.columns import (
-    ID,
-    NAME,
-    PLACE,
-    Candidate,
-    census_parts,
-    looks_like_id,
-    names_a_place,
-    single_columns,
-    split_columns,
-)
 from epiplan.inputs.ids.crosswalk import Renaming, load_renamings
 from epiplan.inputs.ids.directory import Directory, code_of, cut
-from epiplan.inputs.ids.join import match
 from epiplan.inputs.ids.repeats import count_once
 from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.read import read_table
 from epiplan.inputs.tables.settings import Ref
 from epiplan.inputs.tables.table import Table
-from epiplan.inputs.tables.words import fold, is_total
+from epiplan.inputs.tables.words import counted, is_total
 from epiplan.model.arrays import Bools, Floats, Ints, Sparse, ratio
-
-MOST_AREAS = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,11 +63,7 @@ def main_rows(weights: Sparse, residents: Floats) -> Ints:
 def read_roster(settings: AreasSettings, travelled: Sequence[Labels]) -> Roster:
     """`travelled` are the flows' columns of places. They tell ids from numbers and totals."""
     table = read_table(settings, "areas")
-    table.allow(["id", "name", "population", "value", "longitude", "latitude"])
-    population = table.find(roles.POPULATION) if "population" in settings.columns else None
-    id_ = table.given("id") or _find_id(table, travelled)
-    name = table.given("name") or _find_name(table)
-    population = population or _find_population(table)
+    id_, name, population = find_columns(table, travelled)
     table = _with_ids(table, id_, name)
     raw = table.labels(id_)
     if len(raw.values) > MOST_AREAS and not (settings.prefix or settings.rename):
@@ -111,89 +92,6 @@ def _too_many(table: Table[AreasSettings], count: int) -> InputError:
     )
 
 
-def _find_id(table: Table[AreasSettings], travelled: Sequence[Labels]) -> Ref:
-    if exact := [name for name in table.free() if ID.fit(name) == 3]:
-        return table.use("id", exact[:1])
-    singles = [c for c in single_columns(table) if not roles.POPULATION.fit(c[0]) > 1]
-    census = census_parts(table)
-    coded = [*filter(None, [census]), *(c for c in singles if looks_like_id(c[0]))]
-    options = list(dict.fromkeys([*coded, *singles[:12], *split_columns(table)]))
-    if len(table) > MOST_AREAS:
-        options = options[:1]
-
-    def fit(columns: Candidate) -> float:
-        own = Directory(table.labels(list(columns)).values)
-        return float(_has_trips(own, travelled).sum())
-
-    def distinct(columns: Candidate) -> int:
-        return len(table.labels(list(columns)).values)
-
-    fits = {columns: fit(columns) for columns in options} if len(options) > 1 else {}
-    best = max(fits, key=lambda c: (fits[c], names_a_place(c[0])), default=None)
-    is_name = best is not None and bool(table.holding("text", best[:1])) and best not in coded
-    likely = max(coded, key=distinct, default=None)
-    if best and fits[best] > 1 and not (is_name and likely and distinct(likely) >= distinct(best)):
-        is_sure = names_a_place(best[0]) or likely is None or fits[best] > 0.5 * distinct(best)
-        if is_sure:
-            return table.use("id", best)
-    named = [c for c in singles if names_a_place(c[0])]
-    if (
-        chosen := likely or max(named, key=distinct, default=None) or next(iter(singles), None)
-    ) is None:
-        raise table.lacks("id")
-    return table.use("id", chosen)
-
-
-def _has_trips(areas: Directory, travelled: Sequence[Labels]) -> Bools:
-    found = np.zeros(len(areas), dtype=bool)
-    for labels in travelled:
-        if not found.all():
-            found |= match(labels, areas).reached
-    if not found.any() and (areas.width or 0) > 3:
-        for labels in travelled:
-            found |= match(labels, areas, level="finer").reached
-    return found
-
-
-def _find_name(table: Table[AreasSettings]) -> Ref | None:
-    """The column of text that tells most areas apart. A wrong guess changes no figure."""
-    texts = [n for n in table.free("text") if not looks_like_id(n) and "geometry" not in fold(n)]
-    named = [n for n in texts if NAME.fit(n) or PLACE.fit(n)]
-    areas = len(table.labels(table.log.columns["id"]).values)
-    counts = {n: len(table.labels(n).values) for n in named or texts}
-    clear = [n for n, count in counts.items() if NAME.fit(n) or count > areas / 2]
-    best = max(clear, key=lambda n: (NAME.fit(n) == 3, counts[n]), default=None)
-    return None if best is None else table.use("name", [best])
-
-
-def _find_population(table: Table[AreasSettings]) -> Ref:
-    if (ref := table.find(roles.POPULATION)) is not None:
-        return ref
-    numbers = table.free("number")
-    if len(total := [name for name in numbers if is_total(name) and len(name.split()) == 1]) == 1:
-        return table.use("population", total)
-    sexes = [n for role in (roles.MEN, roles.WOMEN) for n in numbers if role.fit(n) > 1]
-    bands = [name for name in numbers if re.fullmatch(roles.AGE_BAND, fold(name))]
-    is_years = any(re.search(r"\d{4}", name) for name in bands)
-    parts = (
-        sexes
-        if len(sexes) == 2
-        else bands
-        if len(bands) > 2 and table.has_header and not is_years
-        else []
-    )
-    if parts:
-        table.note(f"the population is the sum of {listing(parts, 3)}.")
-        return table.use("population", parts)
-    others = (roles.LONGITUDE, roles.LATITUDE, roles.VALUE, roles.CASES, ID)
-    left = [n for n in numbers if roles.AMOUNT.fit(n) > 1 or not any(r.fit(n) for r in others)]
-    if not (left := roles.AMOUNT.best(left) or left):
-        raise table.lacks("population")
-    ref = table.one_of("population", left)
-    table.note(f"column '{ref}' was taken for the population, as the only one that could be.")
-    return ref
-
-
 def _with_ids(table: Table[AreasSettings], id_: Ref, name: Ref | None) -> Table[AreasSettings]:
     """A total may lack an id. An area may not."""
     blank = table.labels(id_).where("".__eq__)
@@ -203,13 +101,13 @@ def _with_ids(table: Table[AreasSettings], id_: Ref, name: Ref | None) -> Table[
     if (blank & ~totals).any():
         place = table.place(int((blank & ~totals).argmax()), id_)
         raise InputError(f"{place}: the id is missing. Add it, or leave the row out with `where`.")
-    table.note(f"dropped {totals.sum():,} total rows without an id.")
+    table.note(f"dropped {counted(int(totals.sum()), 'total row')} without an id.")
     return table.take(~totals)
 
 
 def _as_codes(raw: Labels) -> Labels:
     """36047.0 is a number's spelling of the id 36047."""
-    if all(re.fullmatch(r"\d+(\.0)?", value) for value in raw.values):
+    if "." in "".join(raw.values) and all(v.removesuffix(".0").isdecimal() for v in raw.values):
         return raw.map(lambda value: value.removesuffix(".0"))
     return raw
 
@@ -226,13 +124,12 @@ def _without_totals(
     order = np.argsort(first)
     ids = [raw.values[k] for k in order.tolist()]
     names = table.labels(name).take(first[order]).tolist() if name else ids
-    has_trips = _has_trips(Directory(ids, [names]), travelled)
-    found = find_totals(ids, names, raw.sums(people)[order], has_trips)
+    is_travelled = has_trips(Directory(ids, [names]), travelled)
+    found = find_totals(ids, names, raw.sums(people)[order], is_travelled)
     if found.any():
+        rows = counted(int(found.sum()), "total row")
         shown = listing(f"'{names[k] or ids[k]}'" for k in np.flatnonzero(found).tolist())
-        table.note(
-            f"dropped {found.sum():,} {'rows that sum' if found.sum() > 1 else 'row that sums'} other rows: {shown}."
-        )
+        table.note(f"dropped {rows}, so that nobody is counted twice: {shown}.")
     return np.asarray(~found[np.argsort(order)][raw.codes])
 
 
@@ -240,6 +137,8 @@ def _areas(
     table: Table[AreasSettings], raw: Labels, steps: Sequence[Renaming]
 ) -> tuple[list[str], Sparse]:
     """The areas in the order of the table, and each raw id's shares of them."""
+    if not (steps or table.settings.prefix):
+        return raw.values, sparse.eye_array(len(raw.values), format="csr")
     values = cut(raw.values, table.settings.prefix) if table.settings.prefix else raw.values
     routes = [[(value, 1.0)] for value in values]
     for step in steps:

@@ -29,7 +29,7 @@ def read_state(
         elif disease.immunity or role.name != "removed":
             raise InputError(
                 f"{table.name} has no column '{role.name}'. Give the columns id, "
-                f"{', '.join(role.name for role in wanted)}, in people, or name them in state.columns."
+                f"{', '.join(role.name for role in wanted)}, in people, or set state.columns."
             )
     join = Joiner(table, roster.directory, coarser=True).find()
     names = [name for ref in refs.values() for name in table.resolve(ref)]

@@ -19,7 +19,9 @@ def find_totals(
 
     Sums can agree by chance, so a row that the flows know is a total only if it says so.
     """
-    labelled = np.array([is_total(a) or is_total(b) for a, b in zip(ids, names, strict=True)])
+    labelled = np.array([is_total(area) for area in ids])
+    if names is not ids:
+        labelled |= [is_total(name) for name in names]
     # A place may be called "All Hallows", but a total is at least as large as a usual area.
     totals = labelled & (people >= np.median(people)) & ~labelled.all()
     rest = np.flatnonzero(~totals)

@@ -30,8 +30,8 @@ PLACE = Role(
 )
 ORIGIN = Role(
     "origin",
-    "from source src orig o home residence resident residents h_geocode start origine origen origem "
-    "von wohnort herkunft quelle van desde residenza residencia domicile i",
+    "from source src orig o home residence resident residents h_geocode start origine origen "
+    "origem von wohnort herkunft quelle van desde residenza residencia domicile i",
 )
 DESTINATION = Role(
     "destination",

@@ -17,6 +17,7 @@ from epiplan.inputs.tables.read import read_table
 from epiplan.inputs.tables.roles import Role
 from epiplan.inputs.tables.settings import Crosswalk, FileSettings, Renames, Step, TableSettings
 from epiplan.inputs.tables.table import Table
+from epiplan.inputs.tables.words import counted
 
 _OLD = Role("old", "from source before former")
 _NEW = Role("new", "to target after current")
@@ -37,6 +38,10 @@ class Renaming:
     def olds(self) -> Directory:
         return Directory(list(self.targets))
 
+    @property
+    def has_shares(self) -> bool:
+        return any(share < 1 for targets in self.targets.values() for _, share in targets)
+
     def apply(self, values: Sequence[str]) -> list[Sequence[tuple[str, float]]]:
         found = self.olds.locate(values, loosely=False).tolist()
         return [
@@ -54,7 +59,9 @@ def load_renamings(
     recorded in the table's log.
     """
     given = table.settings.rename
-    steps = [] if given is None else given if isinstance(given, list) else [given]
+    if not given:
+        return []
+    steps = given if isinstance(given, list) else [given]
     opened = [_open(step, f"{table.section}.rename") for step in steps]
     renamings: list[Renaming] = []
     wanted = None if areas is None else _codes([*areas.ids, *(n for c in areas.names for n in c)])
@@ -67,11 +74,9 @@ def load_renamings(
             wanted = set()
         wanted = None if wanted is None else wanted | _codes(step.targets)
         renamings.insert(0, step)
-    if steps:
-        filled = [
-            o.filled() if isinstance(o, Table) else s for s, o in zip(steps, opened, strict=True)
-        ]
-        table.log.keys["rename"] = filled if isinstance(given, list) else filled[0]
+    pairs = zip(steps, opened, strict=True)
+    filled = [step.filled() if isinstance(step, Table) else written for written, step in pairs]
+    table.log.keys["rename"] = filled if isinstance(given, list) else filled[0]
     return renamings
 
 
@@ -100,7 +105,10 @@ def _from_pairs(pairs: Renames, section: str) -> Renaming:
 
 
 def _from_table(
-    crosswalk: Table[Crosswalk], arriving: list[set[str]], wanted: set[str] | None, log: Table[Any]
+    crosswalk: Table[Crosswalk],
+    arriving: list[set[str]],
+    wanted: set[str] | None,
+    owner: Table[Any],
 ) -> Renaming:
     if crosswalk.settings.overlap is None:
         share = crosswalk.find(_SHARE)
@@ -116,12 +124,15 @@ def _from_table(
         renaming = _from_overlap(crosswalk, arriving, wanted)
     split = sum(len(targets) > 1 for targets in renaming.targets.values())
     if split and "share" not in crosswalk.log.columns and crosswalk.settings.overlap is None:
-        crosswalk.note(f"{split:,} ids have several new ids and no shares, so population decides.")
+        have = counted(split, "id has", "ids have")
+        crosswalk.note(f"{have} several new ids and no shares, so population decides.")
     reading = crosswalk.reading()
-    log.log.files += reading.files
-    log.log.notes += reading.notes
+    owner.log.files += reading.files
+    owner.log.notes += reading.notes
     roles = ", ".join(f"{role} = {ref!r}" for role, ref in crosswalk.log.columns.items())
-    log.fact(f"Renamed by {crosswalk.name} ({roles}): {len(renaming.olds):,} ids, {split:,} split.")
+    owner.fact(
+        f"Renamed by {crosswalk.name} ({roles}): {len(renaming.olds):,} ids, {split:,} split."
+    )
     return renaming
 
 

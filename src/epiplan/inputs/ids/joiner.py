@@ -189,8 +189,8 @@ class Joiner:
         shared = np.flatnonzero(np.diff(join.weights.indptr) > 1).tolist()
         if shared and not any(not step.is_inline for step in self.steps):
             labels = listing((f"'{join.labels.values[k]}'" for k in shared), 3)
-            how = "as `rename` says, or by population" if self.steps else "by population"
-            self.table.note(f"{labels}: each covers several areas, and was shared {how}.")
+            how = "by population" if not any(s.has_shares for s in self.steps) else "out"
+            self.table.note(f"rows that cover several areas were shared {how}: {labels}.")
 
 
 def agree(one: Join, other: Join) -> bool:

@@ -154,7 +154,7 @@ def _in_degrees(outlines: Any, crs: str | None, name: str) -> Any:
             move = Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform
         except ProjError:
             raise InputError(
-                f"{name} is in the unknown projection '{crs}'. Set one such as crs = \"EPSG:27700\"."
+                f"{name} is in the unknown projection '{crs}'. Set `crs` to one such as EPSG:27700."
             ) from None
         outlines = shapely.transform(outlines, move, interleaved=False)
     points = shapely.get_coordinates(outlines)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from epiplan.inputs.tables.records import as_text
@@ -37,8 +38,10 @@ class Labels:
             return cls.of([])
         chunks = column.dictionary_encode(null_encoding="encode").chunks
         codes = np.concatenate([to_numpy(chunk.indices, np.int32) for chunk in chunks])
-        values = [text or "" for text in as_text(chunks[-1].dictionary).to_pylist()]
-        return cls(codes, values).map(tidy)
+        distinct = as_text(chunks[-1].dictionary)
+        if not distinct.null_count and pc.all(pc.ascii_is_alnum(distinct)).as_py():
+            return cls(codes, distinct.to_pylist())
+        return cls(codes, [text or "" for text in distinct.to_pylist()]).map(tidy)
 
     def __len__(self) -> int:
         return len(self.codes)

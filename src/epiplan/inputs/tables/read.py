@@ -135,6 +135,11 @@ def _without_filler(table: Table[S]) -> Table[S]:
     if not table.names or table.parts[0].row_word != "row":
         return table
     first = table.names[0]
+    if pa.types.is_string((column := table.cells[first]).type) and not column.null_count:
+        # Empty text, padding and # all sort before $, so one quick pass clears most tables.
+        ends = [end or "" for end in pc.min_max(column).as_py().values()]
+        if ends[0] >= "$" and not ends[0] <= first <= ends[1]:
+            return table
     suspects = table.labels(first).where(lambda text: text in ("", first) or text.startswith("#"))
     if not suspects.any():
         return table

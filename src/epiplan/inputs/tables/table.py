@@ -16,7 +16,7 @@ from epiplan.inputs.tables.labels import Labels, to_arrow
 from epiplan.inputs.tables.part import Part
 from epiplan.inputs.tables.roles import Role
 from epiplan.inputs.tables.settings import FileSettings, Ref
-from epiplan.inputs.tables.words import fold
+from epiplan.inputs.tables.words import counted, fold
 from epiplan.model.arrays import Bools, Floats, Ints
 
 S = TypeVar("S", bound=FileSettings, covariant=True)
@@ -45,7 +45,7 @@ class Table(Generic[S]):
     parts: tuple[Part, ...]
     log: Log
     rows: Ints | None = None  # each row's position among the parts' rows, once some are dropped
-    _labels: dict[str, Labels] = field(default_factory=dict)
+    _labels: dict[tuple[str, ...], Labels] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return int(self.cells.num_rows)
@@ -57,7 +57,7 @@ class Table(Generic[S]):
     @property
     def name(self) -> str:
         """The table as messages call it."""
-        more = f" and {len(self.parts) - 1} more files" if len(self.parts) > 1 else ""
+        more = f" and {counted(len(self.parts) - 1, 'more file')}" if len(self.parts) > 1 else ""
         return self.parts[0].name + more
 
     @property
@@ -185,11 +185,13 @@ class Table(Generic[S]):
     def labels(self, ref: Ref) -> Labels:
         """Trimmed text. Several columns are joined into one id, with their lost zeros put back."""
         names = self.resolve(ref)
-        if len(names) > 1:
-            return convert.joined(names, [self.labels(name) for name in names])
-        if names[0] not in self._labels:
-            self._labels[names[0]] = Labels.from_arrow(self.cells[names[0]])
-        return self._labels[names[0]]
+        if (key := tuple(names)) not in self._labels:
+            self._labels[key] = (
+                convert.joined(names, [self.labels(name) for name in names])
+                if len(names) > 1
+                else Labels.from_arrow(self.cells[names[0]])
+            )
+        return self._labels[key]
 
     def texts(self, ref: Ref) -> list[str]:
         return self.labels(ref).tolist()

@@ -13,8 +13,9 @@ _PLAIN_LETTERS = str.maketrans(
 _CODE = re.compile(r"'?0*(\d+?)(?:[.,]0+)?")
 _TOTAL = re.compile(
     r"(grand |sub ?)?(total[ei]?|totaal|totalt|totaux|sum|summe|gesamt|insgesamt|zusammen|ensemble"
-    r"|ogolem|razem|celkem|i alt|yhteensa|overall|statewide|nationwide|citywide|всего|итого|合計|合计"
-    r"|総数|all|alle|tous|todos|todas|tutti|both sexes|ambos sexos)|(total|all) .+|.+ total"
+    r"|ogolem|razem|celkem|i alt|yhteensa|overall|statewide|nationwide|citywide|всего|итого"
+    r"|合計|合计|総数|all|alle|tous|todos|todas|tutti|both sexes|ambos sexos)"
+    r"|(total|all) .+|.+ total"
 )
 
 
@@ -36,6 +37,8 @@ def header_words(name: str) -> list[str]:
 
 def plain_code(text: str) -> str:
     """An id without what a spreadsheet changes: 01001, 1001 and 1001.0 are one."""
+    if text.isdecimal():
+        return text.lstrip("0") or "0"
     number = _CODE.fullmatch(text)
     return number[1] if number else unicodedata.normalize("NFC", text).casefold()
 
@@ -51,5 +54,7 @@ def is_missing(text: str) -> bool:
 
 def is_total(text: str) -> bool:
     """Whether a label says that its row sums others: "Total", "All ages", "Insgesamt"."""
+    if text[-3:].isdecimal() and len(text.split()) == 1:  # a code
+        return False
     words = fold(text)
     return bool(_TOTAL.fullmatch(words)) and not words.startswith(("all saints", "all other"))

@@ -1,0 +1,1 @@
+"""Scenarios on real public data, and where their files come from."""

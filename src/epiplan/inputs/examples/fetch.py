@@ -1,0 +1,111 @@
+"""Download an example's files, check them against their hashes, and write its scenario."""
+
+import logging
+import tomllib
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from epiplan.errors import InputError, suggestion
+from epiplan.progress import progress
+
+EXAMPLES = ("nyc", "new-york", "italy", "england")
+HOST = "https://raw.githubusercontent.com"
+SCENARIO, CREDITS, DATA = "scenario.toml", "CREDITS.txt", "data"
+_TIMEOUT = 60  # seconds of silence
+
+
+@dataclass(frozen=True)
+class Download:
+    name: str  # within the example's data folder
+    address: str  # repository, commit and path
+    sha256: str
+
+    def url(self, host: str = HOST) -> str:
+        return f"{host.rstrip('/')}/{quote(self.address)}"
+
+
+@dataclass(frozen=True)
+class Example:
+    scenario: str
+    credits: tuple[str, ...]
+    downloads: tuple[Download, ...]
+
+    @classmethod
+    def named(cls, name: str) -> "Example":
+        if name not in EXAMPLES:
+            raise InputError(
+                f"There is no example '{name}'.{suggestion(name, EXAMPLES)} "
+                f"Choose from {', '.join(EXAMPLES)}."
+            )
+        here = files(__package__)
+        sources = tomllib.loads((here / "sources.toml").read_text(encoding="utf-8"))[name]
+        downloads = (Download(file, *pin) for file, pin in sources["files"].items())
+        scenario = (here / f"{name}.toml").read_text(encoding="utf-8")
+        return cls(scenario, tuple(sources["credits"]), tuple(downloads))
+
+
+def fetch_example(name: str, out: Path, host: str = HOST) -> tuple[Example, bool]:
+    """Fill `out`. Also returns whether a scenario that differs was already there, and was kept.
+
+    Files that are already there are not fetched again, so a broken download can be resumed.
+    """
+    example = Example.named(name)
+    try:
+        wanted = [download for download in example.downloads if not _is_there(download, out)]
+        with progress(f"Downloading {name}", len(wanted)) as advance:
+            for download in wanted:
+                _fetch(download, out / DATA / download.name, host)
+                advance(1)
+        addresses = [f"{download.name}: {download.url()}" for download in example.downloads]
+        _write_new(out / CREDITS, "\n".join([*example.credits, "", *addresses, ""]))
+        return example, not _write_new(out / SCENARIO, example.scenario)
+    except OSError as error:
+        raise InputError(f"Cannot write {out}: {error.strerror}. Give another --out.") from None
+
+
+def _is_there(download: Download, out: Path) -> bool:
+    import pooch
+
+    path = out / DATA / download.name
+    if path.exists() and pooch.file_hash(str(path)) != download.sha256:
+        raise InputError(f"{path} is not the example's file. Move it away, or give another --out.")
+    return path.exists()
+
+
+def _fetch(download: Download, path: Path, host: str) -> None:
+    import pooch
+
+    url = download.url(host)
+
+    def downloader(*arguments: Any) -> None:
+        try:
+            pooch.HTTPDownloader(timeout=_TIMEOUT)(*arguments)
+        except (OSError, ValueError) as error:
+            status = getattr(getattr(error, "response", None), "status_code", None)
+            reason = f"the server answered {status}" if status else "the connection failed or broke"
+            raise InputError(
+                f"Cannot download {url}: {reason}. Run the command again to resume, or give "
+                "--mirror."
+            ) from None
+
+    path.parent.mkdir(parents=True, exist_ok=True)
+    pooch.get_logger().setLevel(logging.WARNING)
+    try:
+        pooch.retrieve(url, download.sha256, path.name, path.parent, downloader=downloader)
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError(
+            f"{url} does not match its hash, so it is corrupt or has been changed. It was not "
+            "kept. Run the command again to resume."
+        ) from None
+
+
+def _write_new(path: Path, text: str) -> bool:
+    """Never over a user's edits. Returns whether the file now holds `text`."""
+    if not path.exists():
+        path.write_bytes(text.encode())
+    return path.read_bytes() == text.encode()
