@@ -9,6 +9,7 @@ from epiplan.model.region import Region
 from epiplan.model.scenario import Scenario
 from epiplan.model.schedule import Schedule
 from epiplan.model.sectors import Sectors
+from epiplan.planning.containment.contain import contain
 from epiplan.planning.planner import make_plan
 from epiplan.simulation.areas.epidemic import Epidemic
 from epiplan.simulation.areas.runs import run
@@ -54,7 +55,8 @@ def scenario_of(region, **parts):
 
 def page_of(scenario, targets=(0.6, 1.5, 3.0), notes=()):
     """The plan, the frontier's answers and the page."""
-    plan = make_plan(scenario, ("none", "random"), twins=True)
+    planner = contain if scenario.goal.falling else make_plan
+    plan = planner(scenario, ("none", "random"), twins=True)
     answers = frontier(scenario.question, targets, plan).answers if targets else ()
     policies = {"plan": plan.activity, "none": plan.baselines["none"].activity}
     runs = run(Epidemic(scenario), [Schedule.standing(one) for one in policies.values()], 30)

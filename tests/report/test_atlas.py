@@ -31,7 +31,8 @@ def test_areas_and_proportions_match_the_ellipsoid(corner):
     drawn = shapely.area(outlines(sheet))
     assert drawn / drawn.sum() == pytest.approx(true / true.sum(), rel=0.01)
     widest = min(abs(corner[1]), abs(corner[1] + 6)) if corner[0] else 0
-    assert sheet.aspect == pytest.approx(1 / np.cos(np.radians(widest)), rel=0.04)
+    west, south, east, north = shapely.total_bounds(outlines(sheet))
+    assert (east - west) / (north - south) == pytest.approx(np.cos(np.radians(widest)), rel=0.03)
     assert not sheet.boxes
 
 

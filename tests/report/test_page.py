@@ -2,6 +2,7 @@
 
 import json
 import struct
+from datetime import date
 from xml.etree import ElementTree
 
 import altair as alt
@@ -14,9 +15,11 @@ from report_cases import AWKWARD, MARKUP, grid, page_of, scenario_of, sectors_of
 
 from epiplan.inputs.sections.report import ReportSettings
 from epiplan.model.cost import Cost
+from epiplan.model.disease import Disease
 from epiplan.model.goal import Goal
 from epiplan.model.limits import Limits
 from epiplan.model.region import Region
+from epiplan.model.state import State
 from epiplan.planning.planner import make_plan
 from epiplan.report import theme
 from epiplan.report.charts import Axis, Line, bars, lines, numbers
@@ -25,16 +28,23 @@ from epiplan.report.notebook import plan_html, plot
 from epiplan.report.page import Page, page_files
 from epiplan.report.pictures import standalone
 from epiplan.report.sections.overview import headline
-from epiplan.report.words import amount, at_most, percent
+from epiplan.report.words import amount, at_most, heading, percent
 
 REGION = grid()
 ALONE = Region.from_arrays([1000], [[1]], [5], coordinates=[[2.0, 48.0]])
+OUTBREAK = State.from_cases(
+    REGION,
+    Disease.preset("covid-2020"),
+    np.outer(np.arange(25), np.arange(10) ** 1.2),
+    [date(2020, 3, day) for day in range(1, 11)],
+)
 SCENARIOS = {
     "budget": scenario_of(REGION, goal=Goal(budget=0.2)),
     "inverse": scenario_of(grid("nowhere"), cost=Cost("inverse"), limits=Limits(max_activity=2.0)),
     "groups": scenario_of(REGION, limits=Limits(groups=list("abcde" * 5), max_spread=0.2)),
     "one level a sector": scenario_of(REGION, sectors=sectors_of(REGION, by_area=False)),
     "tiers": scenario_of(grid("points"), limits=Limits(tiers=[0, 1], neighbours={"003": 0.2})),
+    "containment": scenario_of(REGION, goal=Goal(falling="total"), state=OUTBREAK),
     "already met": scenario_of(REGION, goal=Goal(r=5)),
     "one area": scenario_of(ALONE),
 }
@@ -144,6 +154,8 @@ def test_numbers_in_words():
     assert shares == ["0%", "0.4%", "61%", "99.7%", "100%"]
     amounts = [amount(n) for n in (0, 1.229, 812.4, 921_891, 999_999, 3.92e9)]
     assert amounts == ["0", "1.23", "812", "922,000", "1 million", "3.92 billion"]
+    assert heading("GDP", "lost") == "GDP lost"
+    assert heading("million euro", "lost") == "Value lost (million euro)"
 
 
 @pytest.mark.parametrize("ramp", [theme.ACTIVITY, theme.AMOUNT])

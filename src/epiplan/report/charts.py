@@ -33,7 +33,7 @@ class Axis:
         return {"field": field, "type": "quantitative", "title": self.title, "format": self.format}
 
     def channel(self, field: str) -> Spec:
-        scale: Spec = {"type": "log"} if self.log else {"zero": self.zero}
+        scale: Spec = {"type": "log", "nice": False} if self.log else {"zero": self.zero}
         if self.domain:
             scale |= {"domain": [float(end) for end in self.domain], "nice": False}
         # Ticks are round numbers, and read best without trailing zeros.
@@ -184,6 +184,7 @@ def bars(
 def bar_rows(axis: Axis, colour: Spec) -> Spec:
     """Bars of `row`, `label` and `value`. Labels go above them, where a phone has room."""
     bar = {"type": "bar", "height": 12, "yOffset": 8, "cornerRadiusEnd": 2}
+    track = {"type": "rule", "x": 0, "x2": "width", "yOffset": 8}
     label = {"type": "text", "x": 0, "align": "left", "dy": -7, "limit": {"expr": "width - 70"}}
     value = {"type": "text", "x": "width", "align": "right", "dy": -7, "fontWeight": "bold"}
     tooltip = [{"field": "label", "title": "Name"}, axis.tooltip("value")]
@@ -192,6 +193,7 @@ def bar_rows(axis: Axis, colour: Spec) -> Spec:
     return {
         "encoding": {"y": {"field": "row", "type": "ordinal", "axis": None}, "tooltip": tooltip},
         "layer": [
+            {"mark": {**track, "strokeWidth": 12, "color": theme.WASH}},
             {"mark": bar, "encoding": {"x": {**x, "stack": None}, "color": colour}},
             {"mark": label, "encoding": {"text": {"field": "label"}}},
             {"mark": value, "encoding": {"text": axis.tooltip("value")}},
@@ -217,6 +219,9 @@ def scatter(
     shown = np.isfinite(across + up) & ((across > 0) | (not x.log)) & ((up > 0) | (not y.log))
     columns = {"label": np.array(labels, dtype=object), "x": across, "y": up}
     encoding: Spec = {"x": x.channel("x"), "y": y.channel("y")}
+    for channel in encoding.values():
+        if channel["scale"].get("type") == "log":
+            channel["scale"]["padding"] = 10
     tooltip = [{"field": "label", "title": "Name"}, x.tooltip("x"), y.tooltip("y")]
     mark = {"type": "circle", "size": 55 if shown.sum() < 400 else 22, "color": theme.PLAN}
     mark |= {"opacity": 0.9, "stroke": theme.MUTED, "strokeWidth": 0.4}

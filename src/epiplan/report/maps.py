@@ -142,7 +142,7 @@ def _ranked(
     ]
     drawn = bar_rows(axis, colour)
     drawn["encoding"] |= spec["encoding"]
-    drawn["layer"][0]["mark"] |= {"stroke": theme.MUTED, "strokeWidth": 0.5}
+    drawn["layer"][1]["mark"] |= {"stroke": theme.MUTED, "strokeWidth": 0.5}  # for pale bars
     drawn |= {"params": spec["params"], "transform": spec["transform"] + ranking}
     drawn |= {"data": {"values": rows}, "height": 34 * min(len(rows), _RANKED)}
     some = f"The {_RANKED // 2} at each end of the ranking, of {len(rows):,}. "
@@ -158,15 +158,16 @@ def _drawn(rows: list[Spec], spec: Spec, found: Any, colour: Spec) -> tuple[Spec
         {"type": "Feature", "geometry": geometry, **rows[k]}
         for k, geometry in zip(known, sheet.geometries, strict=True)
     ]
-    mark = {"type": "geoshape", "stroke": "#7d8fa3", "strokeOpacity": 0.8, "strokeJoin": "round"}
-    mark |= {"strokeWidth": 0.6 if count < 1000 else 0.2, "invalid": "show", "aria": False}
+    mark = {"type": "geoshape", "stroke": "#b9c4cf", "strokeOpacity": 0.9, "strokeJoin": "round"}
+    mark |= {"strokeWidth": 0.6 if count < 1000 else 0.2, "invalid": "show"}
+    spoken = {"field": "label"}
     grey = {"condition": {"test": "!isValid(datum.value)", "value": theme.ABSENT}}
     layers = [
         {
             "data": {"values": features},
             "transform": spec["transform"],
             "mark": mark,
-            "encoding": {**spec["encoding"], "color": {**colour, **grey}},
+            "encoding": {**spec["encoding"], "color": {**colour, **grey}, "description": spoken},
         }
     ]
     remarks = []

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-INK, MUTED, RULE = "#1c2430", "#586271", "#e3e6ea"
+INK, MUTED, RULE, WASH = "#1c2430", "#586271", "#e3e6ea", "#f5f7f9"
 # Okabe and Ito's palette, without its yellow, which is faint on white.
 PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 PLAN, OTHER, ABSENT = PALETTE[0], "#98a2b0", "#d5d9de"

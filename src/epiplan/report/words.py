@@ -1,6 +1,13 @@
 """Numbers as a reader would say them."""
 
 import math
+import re
+
+# Money, multiples and people: a closure loses value that is measured in these.
+_NOT_A_NOUN = re.compile(
+    r"[$€£¥₹\d]|\b(?:[mb]illion|thousand|dollar|euro?|pound|usd|gbp|people|resident|population)s?\b",
+    re.IGNORECASE,
+)
 
 
 def percent(share: float) -> str:
@@ -43,3 +50,14 @@ def r_text(r: float) -> str:
 def capital(text: str) -> str:
     """Unlike str.capitalize, this leaves "GDP" alone."""
     return text[:1].upper() + text[1:]
+
+
+def noun(unit: str) -> str:
+    """What a share is of: "61% of jobs" and "of GDP", but "of value", not "of million euro"."""
+    return "value" if _NOT_A_NOUN.search(unit) else unit
+
+
+def heading(unit: str, what: str = "") -> str:
+    """For a column or axis of amounts: "Jobs lost", or "Value lost (million euro)"."""
+    words = f"{capital(noun(unit))} {what}".strip()
+    return words if noun(unit) == unit else f"{words} ({unit})"

@@ -53,6 +53,7 @@ figures = { file = "sectors.csv" }
 
 [cases]
 file = "cases.csv"
+counts = "cumulative"
 as_of = 2020-03-21
 reporting_rate = 0.2        # one infection in five is reported
 

@@ -19,7 +19,10 @@
     drawn.set(figure, chart);
     const spec = { ...dataIn(figure), width, padding: 2, autosize: { type: "fit-x", contains: "padding" } };
     const { aspect, renderer = "svg" } = spec.usermeta ?? {};
-    if (aspect) spec.height = Math.round(Math.min(width * aspect, Math.max(420, innerHeight - 280), 760));
+    // A map at the top of the page ends within the first screen, if that leaves it legible.
+    const above = figure.closest("header") ? figure.getBoundingClientRect().top + scrollY : 100;
+    const room = Math.max(440, innerHeight - above - 130);
+    if (aspect) spec.height = Math.round(Math.min(width * aspect, room, 760));
     const legend = { ...theme.config.legend, columns: Math.max(1, Math.floor(width / 170)) };
     const { view } = await vegaEmbed(holder, spec, {
       mode: "vega-lite", config: { ...theme.config, legend }, actions: false, renderer,

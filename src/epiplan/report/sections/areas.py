@@ -12,7 +12,7 @@ from epiplan.model.scenario import Scenario
 from epiplan.report.charts import ACTIVITY, Axis
 from epiplan.report.maps import area_map
 from epiplan.report.page import Chart, Section, Table
-from epiplan.report.words import capital
+from epiplan.report.words import capital, heading, noun
 
 _MOST_LAYER_FIGURES = 500_000  # about 2.5 MB of the page
 
@@ -38,15 +38,16 @@ def plan_map(plan: Plan, stops: Sequence[Answer] = ()) -> Chart:
     scenario, levers = plan.scenario, plan.scenario.levers
     governed = plan.by_area()["governed"].to_numpy()
     activity = np.array([levers.area_activity(one.activity) for one in stops])
-    value, unit = levers.area_value.sum(axis=1), capital(levers.unit)
+    value, unit = levers.area_value.sum(axis=1), levers.unit
     details = {
-        Axis(unit, value_format(value)): np.where(governed, value, np.nan),
+        Axis(heading(unit), value_format(value)): np.where(governed, value, np.nan),
         Axis("Residents", ",.0f"): scenario.region.population,
     }
     layers, remarks = {}, []
     if scenario.sectors is not None:
         lost = np.array([levers.area_value @ one.share_lost for one in stops])
-        details[Axis(f"{unit} kept", ".0%")] = np.where(value > 0, 1 - ratio(lost, value), np.nan)
+        kept = Axis(f"{capital(noun(unit))} kept", ".0%")
+        details[kept] = np.where(value > 0, 1 - ratio(lost, value), np.nan)
         remarks.append("An area's activity weighs its sectors by their contacts.")
         if activity.size * len(scenario.sectors.names) <= _MOST_LAYER_FIGURES:
             frames = [sector_activity(scenario, one.activity) for one in stops]
@@ -71,7 +72,8 @@ def plan_map(plan: Plan, stops: Sequence[Answer] = ()) -> Chart:
 
 def areas_section(plan: Plan) -> Section:
     scenario, levers, areas = plan.scenario, plan.scenario.levers, plan.by_area()
-    unit, governed = capital(levers.unit), areas["governed"]
+    there, lost = heading(levers.unit, "there"), heading(levers.unit, "lost")
+    governed = areas["governed"]
     columns: list[tuple[str, object]] = [("Area", areas["name"])]
     if scenario.region.names != scenario.region.ids:
         columns.append(("Id", areas["id"]))
@@ -85,13 +87,13 @@ def areas_section(plan: Plan) -> Section:
     }
     columns += [
         ("Residents", scenario.region.population),
-        (f"{unit} there", areas["value"].where(governed)),
-        (f"{unit} lost", areas["value_lost"].where(governed)),
+        (there, areas["value"].where(governed)),
+        (lost, areas["value_lost"].where(governed)),
         *sectors.items(),
     ]
     formats = dict.fromkeys(["Activity", *sectors], ".0%") | {"Residents": ",.0f"}
-    formats |= dict.fromkeys([f"{unit} there", f"{unit} lost"], value_format(levers.value))
-    frame = pd.DataFrame(dict(columns)).sort_values(f"{unit} lost", ascending=False, kind="stable")
+    formats |= dict.fromkeys([there, lost], value_format(levers.value))
+    frame = pd.DataFrame(dict(columns)).sort_values(lost, ascending=False, kind="stable")
     intro = "The areas that lose most come first. Choose a heading to sort by it."
     table = Table(frame, formats, shaded=["Activity", *sectors], search=True)
     return Section("Area by area", [intro, table])

@@ -4,7 +4,7 @@ import numpy as np
 
 from epiplan.model.arrays import Floats
 from epiplan.model.scenario import Scenario
-from epiplan.report.words import amount, percent, r_text
+from epiplan.report.words import amount, noun, percent, r_text
 
 
 def assumptions(scenario: Scenario) -> list[str]:
@@ -50,7 +50,7 @@ def _immunity(scenario: Scenario) -> str:
 
 
 def _cost(scenario: Scenario) -> str:
-    unit = scenario.levers.unit
+    unit = noun(scenario.levers.unit)
     exempt = ", apart from work that moves home" if scenario.levers.from_home.any() else ""
     loss = f"A place at half its activity loses half its transmission and half its {unit}{exempt}."
     if scenario.cost.curve != "inverse":
@@ -63,9 +63,11 @@ def _limits(scenario: Scenario) -> list[str]:
     if levers.tiers:
         found.append(f"The only levels allowed are {', '.join(map(percent, levers.tiers))}.")
     if levers.lower.max() > min(levers.tiers, default=0):
-        found.append(f"Floors keep activity at or above {_span(levers.lower[levers.lower > 0])}.")
+        found.append(
+            f"Where there is a floor on activity, it is {_span(levers.lower[levers.lower > 0])}."
+        )
     if levers.upper.min() < max(levers.tiers, default=1):
-        found.append(f"Ceilings keep activity at or below {_span(levers.upper[levers.upper < 1])}.")
+        found.append(f"Where there is a ceiling, it is {_span(levers.upper[levers.upper < 1])}.")
     if levers.spread is not None:
         found.append(f"No two areas differ by more than {100 * levers.spread:.3g} points.")
     if limits.groups is not None:

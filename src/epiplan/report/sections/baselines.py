@@ -8,7 +8,7 @@ import pandas as pd
 from epiplan.model.answer import Answer, Baseline
 from epiplan.report.charts import Axis, bars
 from epiplan.report.page import Chart, Section, Table
-from epiplan.report.words import capital
+from epiplan.report.words import capital, noun
 
 _POLICIES = {
     "plan": "This plan",
@@ -19,6 +19,12 @@ _POLICIES = {
     "two_level": "Best two levels",
     "highest_cases": "Close where cases are highest",
     "yours": "Your plan",
+}
+_EXPLAINED = {
+    "random": "“At random” draws each level by chance.",
+    "bounded_decline": "“Bounded decline” closes each place in step with its own R.",
+    "two_level": "“Best two levels” sorts the places into a stricter and a looser group.",
+    "highest_cases": "“Where cases are highest” shuts the worst-hit places first.",
 }
 _TWINS = {"_same_cost": "same cost", "_same_r": "same R"}
 
@@ -43,6 +49,8 @@ def baselines_section(answer: Answer, infections: Mapping[str, float] | None = N
     intro = f"Each simpler policy runs on the same model, and {matched}, where it can."
     if any(name.endswith(tuple(_TWINS)) for name in policies):
         intro += " Some are also matched to the plan the other way, as their names say."
+    if len(counted) > 1 and answer.question.budget is None:
+        intro += " The plan is the cheapest way to the goal; a dearer policy may infect fewer."
     return Section(
         "Against simpler policies",
         [
@@ -50,6 +58,7 @@ def baselines_section(answer: Answer, infections: Mapping[str, float] | None = N
             _cost_chart(answer, policies),
             _infections_chart(policies, counted) if len(counted) > 1 else _r_chart(policies),
             _table(answer, policies, counted),
+            " ".join(words for name, words in _EXPLAINED.items() if name in policies),
         ],
     )
 
@@ -72,7 +81,7 @@ def _bars(
 
 
 def _cost_chart(answer: Answer, policies: Mapping[str, Baseline]) -> Chart:
-    unit = answer.question.levers.unit
+    unit = noun(answer.question.levers.unit)
     lost = {name: 1 - one.value_kept for name, one in _main(policies).items() if name != "none"}
     axis = Axis(f"{capital(unit)} lost (% of the total)", ".1%")
     return _bars("baselines-cost", "What each policy costs", policies, lost, axis)
@@ -95,7 +104,7 @@ def _r_chart(policies: Mapping[str, Baseline]) -> Chart:
 
 
 def _table(answer: Answer, policies: Mapping[str, Baseline], counted: Mapping[str, float]) -> Table:
-    kept, cost = f"{capital(answer.question.levers.unit)} kept", "Cost (× total value)"
+    kept, cost = f"{capital(noun(answer.question.levers.unit))} kept", "Cost (× total value)"
     frame = pd.DataFrame(
         {
             "Policy": [_label(name, one) for name, one in policies.items()],

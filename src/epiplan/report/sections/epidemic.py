@@ -1,6 +1,7 @@
 """The epidemic's curves under each policy."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import pandas as pd
 
@@ -25,15 +26,21 @@ def epidemic_section(runs: Mapping[str, Trajectory], intro: str | None = None) -
         }
     )
     formats = {"New infections": ",.0f", "Per 100 people": ".1f", "Most infected at once": ",.0f"}
+    so_far = {name: _cumulative(run) for name, run in runs.items()}
     return Section(
         "The epidemic",
         [
             intro,
             curve_chart(runs, "infected", "People infected", "People infected on the day"),
-            curve_chart(runs, "new_infections", "New infections", "New infections per day"),
+            curve_chart(so_far, "infections", "Infections so far", "New infections since day 0"),
             Table(table, formats),
         ],
     )
+
+
+def _cumulative(run: Trajectory) -> Trajectory:
+    totals = run.total("new_infections").cumsum(axis=1)
+    return replace(run, columns=("infections",), totals=totals[:, :, None])
 
 
 def curve_chart(
@@ -50,7 +57,7 @@ def curve_chart(
         curve = run.curve(column)[first:]
         band = (curve["low"], curve["high"]) if len(run.totals) > 1 else (None, None)
         series.append(Line(policy_label(name), curve["day"], curve["mean"], *band, k % 2 == 1))
-        peaks.append(float(curve["mean"].max()))
+        peaks.append(float(curve["high"].max()))
     axis = Axis(unit, ",.0f")
     if min(peaks) >= 10 and max(peaks) > _DWARFS * min(peaks):
         axis = Axis(

@@ -7,7 +7,7 @@ from epiplan.model.answer import Answer
 from epiplan.report import theme
 from epiplan.report.charts import Axis, Line, inline, lines
 from epiplan.report.page import Chart, Figure, Page, Slider
-from epiplan.report.words import amount, at_most, capital, percents, r_text
+from epiplan.report.words import amount, at_most, capital, noun, percents, r_text
 
 
 def slider_stops(answer: Answer, frontier: Sequence[Answer] = ()) -> list[Answer]:
@@ -44,7 +44,7 @@ def headline(answer: Answer) -> str:
     moves = "falls" if answer.r_after < answer.r_before else "goes"
     change = f"R stays at {after}" if before == after else f"R {moves} from {before} to {after}"
     if answer.r_target is None:
-        change = f"Infections fall, {change},"
+        change = f"Today's infections fall, with R at {after},"
     uniform = answer.baselines.get("uniform")
     kept, alike = percents(answer.value_kept, (uniform or answer).value_kept)
     said = f"{change} and {_keeps(answer, kept)}"
@@ -61,14 +61,16 @@ def headline(answer: Answer) -> str:
 def _keeps(answer: Answer, share: str) -> str:
     levers = answer.question.levers
     if levers.unit != "jobs":
-        return f"the plan keeps {share} of {levers.unit}"
+        return f"the plan keeps {share} of {noun(levers.unit)}"
     return f"{share} of jobs {'carry on' if levers.from_home.any() else 'stay open'}"
 
 
 def key_figures(answer: Answer) -> list[Figure]:
     levers, uniform = answer.question.levers, answer.baselines.get("uniform")
-    total, unit = float(levers.value.sum()), levers.unit
+    total, unit = float(levers.value.sum()), noun(levers.unit)
     of_total = f"{amount(answer.value_kept * total)} of {amount(total)}"
+    if unit != levers.unit:
+        of_total += f" ({levers.unit})"
     if levers.from_home.any():
         of_total += ", on site or from home"
     kept = percents(answer.value_kept, (uniform or answer).value_kept)[0]
@@ -90,7 +92,7 @@ def _gain(answer: Answer) -> Figure:
     if answer.question.cost.curve == "inverse":
         detail = f"{amount(uniform.cost)} if all close alike" if uniform.meets_goal else ""
         return Figure(amount(answer.cost), "cost on the inverse curve", detail)
-    label = f"more {levers.unit} kept"
+    label = f"more {noun(levers.unit)} kept"
     if answer.question.budget is not None:
         uniform = answer.baselines.get("uniform_same_r", uniform)
     if uniform.r_after > (answer.r_target or uniform.r_after) * 1.001 or not (
@@ -98,7 +100,8 @@ def _gain(answer: Answer) -> Figure:
     ):
         return Figure("–", label, "no uniform closure to match")
     saved = max(answer.value_kept - uniform.value_kept, 0.0) * float(levers.value.sum())
-    return Figure(amount(saved), label, "than by closing all alike")
+    unit = "" if noun(levers.unit) == levers.unit else f" ({levers.unit})"
+    return Figure(amount(saved), label, f"than by closing all alike{unit}")
 
 
 def _proven(answer: Answer) -> Figure:
@@ -119,7 +122,7 @@ def frontier_chart(stops: Sequence[Answer], start: int) -> Chart:
         reached, left = zip(*alike, strict=True)
         series.append(Line("Everywhere alike", reached, left, dashed=True))
     x = Axis("Target R (new infections per case)", ".2f", zero=False)
-    unit = capital(stops[0].question.levers.unit)
+    unit = capital(noun(stops[0].question.levers.unit))
     y = Axis(f"{unit} kept (%)", ".1%", domain=(0, max(1.02, *kept)))
     chart = lines("frontier", "What each target costs", series, x, y)
     dot = {"type": "circle", "size": 150, "opacity": 1, "color": theme.PLAN, "stroke": "white"}

@@ -7,21 +7,23 @@ from epiplan.model.arrays import Floats, ratio
 from epiplan.model.plan import Plan
 from epiplan.report.charts import Axis, scatter
 from epiplan.report.page import Section, Table
-from epiplan.report.words import capital
+from epiplan.report.words import capital, noun
 
 _MOST_POINTS = 3500
-_NAMED = 8
+_NAMED = 7
 
 
 def reasons_section(plan: Plan) -> Section | None:
-    levers, unit = plan.scenario.levers, plan.scenario.levers.unit
+    levers, unit = plan.scenario.levers, noun(plan.scenario.levers.unit)
     transmission, value = _transmission(plan), levers.at_stake
     drawable = np.flatnonzero((transmission > 0) & (value > 0))
     if len(drawable) < 2:
         return None
     value = value / value.sum()
     shown = drawable[np.argsort(-(transmission + value)[drawable], kind="stable")[:_MOST_POINTS]]
-    what = "one sector in one place" if levers.sectors else "one place that the plan sets"
+    what = (
+        "one sector in one place" if levers.sectors else "an area, or a group that shares one level"
+    )
     caption = f"Each point is {what}. On the dashed line the two shares are equal."
     if len(shown) < len(levers):
         caption += f" It shows the largest {len(shown):,} of {len(levers):,} with both above 0."
@@ -59,7 +61,10 @@ def _largest(plan: Plan, transmission: Floats, value: Floats) -> Table | None:
     first = [k for k in np.argsort(-stopped, kind="stable")[:_NAMED] if stopped[k] > 0]
     if not first:
         return None
-    shares = {"Transmission": transmission[first], f"{capital(levers.unit)} at stake": value[first]}
+    shares = {
+        "Transmission": transmission[first],
+        f"{capital(noun(levers.unit))} at stake": value[first],
+    }
     names = [levers.label(k) for k in first]
     frame = pd.DataFrame({"Place": names, "Activity": plan.activity[first], **shares})
     formats = {"Activity": ".0%", **dict.fromkeys(shares, ".2%")}

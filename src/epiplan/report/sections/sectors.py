@@ -8,7 +8,7 @@ from epiplan.model.plan import Plan
 from epiplan.report.charts import Axis, bars
 from epiplan.report.page import Section, Table
 from epiplan.report.sections.areas import value_format
-from epiplan.report.words import capital
+from epiplan.report.words import heading, noun
 
 _MOST_BARS = 24
 
@@ -21,7 +21,8 @@ def sectors_section(plan: Plan, illustrative: bool = False) -> Section | None:
     def by_sector(figures: Floats) -> Floats:
         return np.bincount(levers.band, figures, len(sectors.names)).astype(np.float64)
 
-    unit, value = capital(levers.unit), by_sector(levers.value)
+    in_all, gone = heading(levers.unit, "in all"), heading(levers.unit, "lost")
+    value = by_sector(levers.value)
     activity = np.where(value > 0, ratio(by_sector(levers.value * plan.activity), value), np.nan)
     lost = by_sector(levers.value * plan.share_lost)
     largest = np.argsort(-value, kind="stable")[: min(_MOST_BARS, np.count_nonzero(value))]
@@ -31,23 +32,23 @@ def sectors_section(plan: Plan, illustrative: bool = False) -> Section | None:
         {
             "Sector": sectors.names,
             "Activity": activity,
-            f"{unit} in all": value,
-            f"{unit} lost": lost,
+            in_all: value,
+            gone: lost,
             "Contacts per job": sectors.contacts,
+            **({} if (sectors.value == 1).all() else {"Value per job": sectors.value}),
             "Can work from home": sectors.from_home,
             "Floor": sectors.min_activity,
         }
     ).sort_values("Activity", kind="stable")
     formats = dict.fromkeys(["Activity", "Can work from home", "Floor"], ".0%")
-    formats |= dict.fromkeys([f"{unit} in all", f"{unit} lost"], value_format(value))
-    intro = (
-        f"A sector's activity is its mean over the areas, weighted by {levers.unit}. Work that "
-        "moves home keeps its value, so such a sector can close far and lose little."
-    )
+    formats |= dict.fromkeys([in_all, gone], value_format(value))
+    intro = f"A sector's activity is its mean over the areas, weighted by {noun(levers.unit)}."
+    if sectors.from_home.any():
+        intro += " Work that moves home keeps its value, so a sector can close far and lose little."
     if illustrative:
         intro += " The contacts, work from home and floors here are illustrative, not measured."
     on_site = Axis("Activity on site (% of normal)", ".0%", domain=(0, max(1, *activity[order])))
-    loss = Axis(f"{unit} lost", value_format(value))
+    loss = Axis(gone, value_format(value))
     return Section(
         "Sectors",
         [

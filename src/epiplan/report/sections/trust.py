@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from epiplan.model.answer import Answer
 from epiplan.report.page import Notes, Section
-from epiplan.report.words import at_most
+from epiplan.report.words import at_most, noun
 
 LEFT_OUT = (
     "Trips that move elsewhere when a place shuts. Here they vanish, so a targeted closure may "
@@ -35,7 +35,7 @@ def trust_section(
 
 
 def proof_in_words(answer: Answer) -> list[str]:
-    unit, budget = answer.question.levers.unit, answer.question.budget
+    unit, budget = noun(answer.question.levers.unit), answer.question.budget
     if answer.r_target is None:
         goal = "Under this plan today's infections fall, as the goal asks. R itself is not bounded."
     else:
@@ -45,7 +45,7 @@ def proof_in_words(answer: Answer) -> list[str]:
         )
     best = (
         "No plan that meets the same goal within the same limits is cheaper by more than "
-        f"{at_most(answer.gap)} of all {unit}."
+        f"{at_most(max(answer.gap, 1e-6))} of all {unit}."
     )
     if budget is not None and answer.r_lower_bound is not None:
         floor = int(answer.r_lower_bound * 1e4) / 1e4

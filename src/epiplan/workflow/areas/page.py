@@ -17,6 +17,8 @@ from epiplan.report.sections.sectors import sectors_section
 from epiplan.report.sections.trust import proof_in_words, trust_section
 from epiplan.simulation.trajectory import Trajectory
 
+# Notes that change how the headline should be read.
+_UP_FRONT = ("WARNING", "Targeting gains little")
 _SIMULATED = (
     "Each policy starts on day 0 and stays in force throughout. These curves are simulated; the "
     "proof covers the goal and the cost, not the number of infections."
@@ -43,5 +45,5 @@ def plan_page(
         areas_section(plan),
         trust_section(notes, proven=proof_in_words(plan), assumptions=assumptions(plan.scenario)),
     ]
-    warnings = [note for note in notes if note.startswith("WARNING")]
+    warnings = [note for note in notes if note.startswith(_UP_FRONT)]
     return replace(page, sections=sections, generated=settings.generated, warnings=warnings)
