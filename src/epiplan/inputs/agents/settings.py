@@ -11,7 +11,14 @@ from epiplan.inputs.sections.report import ReportSettings
 from epiplan.inputs.settings import Section, Settings
 from epiplan.inputs.tables.settings import FileSettings
 from epiplan.model.agents.illness import DEFAULT_BETA, DEFAULT_DAYS, AgeRates, Illness
-from epiplan.model.agents.outbreak import DAYS, INDEX_CASES, INITIAL_CASES, RUNS, STOP_BELOW
+from epiplan.model.agents.outbreak import (
+    DAYS,
+    INDEX_CASES,
+    INITIAL_CASES,
+    MOST_RUNS,
+    RUNS,
+    STOP_BELOW,
+)
 from epiplan.model.agents.policy import Policy
 from epiplan.model.agents.town import Town
 from epiplan.model.disease import STRENGTHS, Disease
@@ -92,7 +99,7 @@ class AgentGoalSettings(GoalSettings):
 
 class AgentSimulationSettings(Section):
     days: int = DAYS
-    runs: int = Field(RUNS, ge=1)
+    runs: int = Field(RUNS, ge=1, le=MOST_RUNS)
     seed: int = 1
     initial_infected: int | None = None
     initial_share: Number | None = Field(None, ge=0, le=1)

@@ -10,6 +10,7 @@ from epiplan.model.agents.town import Town, require_whole
 DAYS, INITIAL_CASES = 365, 10
 RUNS, INDEX_CASES = 10, 5_000
 STOP_BELOW = 0.01  # the share of people whom a stopped epidemic may still infect
+MOST_RUNS = 100_000
 _MOST_DAYS = 100_000
 
 

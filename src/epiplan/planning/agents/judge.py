@@ -9,7 +9,7 @@ from functools import cache
 from scipy.special import betaincinv
 
 from epiplan.errors import InputError, UnreachableGoalError
-from epiplan.model.agents.outbreak import RUNS, STOP_BELOW, Outbreak
+from epiplan.model.agents.outbreak import MOST_RUNS, RUNS, STOP_BELOW, Outbreak
 from epiplan.model.answer import Answer
 from epiplan.model.arrays import require_number
 from epiplan.model.question import DEFAULT_GAP
@@ -100,7 +100,8 @@ def _stopping_budget(
     Its interval runs from where that share of runs is no longer ruled out to where it is
     established, by the exact binomial (Clopper–Pearson) bounds.
     """
-    chunks = [range(trials)[k : k + _TRIALS_AT_ONCE] for k in range(0, trials, _TRIALS_AT_ONCE)]
+    numbers = range(MOST_RUNS, MOST_RUNS + trials)  # not the runs that will judge the budget found
+    chunks = [numbers[k : k + _TRIALS_AT_ONCE] for k in range(0, trials, _TRIALS_AT_ONCE)]
 
     @cache
     def stopped(step: int) -> Estimate:

@@ -10,7 +10,7 @@ import numpy as np
 
 from epiplan.model.agents.illness import COUNTS
 from epiplan.model.agents.kinds import AGES, PEOPLE, PLACES, WORKER_KINDS
-from epiplan.model.agents.outbreak import RUNS, Outbreak
+from epiplan.model.agents.outbreak import MOST_RUNS, RUNS, Outbreak
 from epiplan.model.agents.town import require_whole
 from epiplan.model.arrays import Floats, Ints
 from epiplan.simulation.agents.estimate import Estimate
@@ -23,7 +23,6 @@ if TYPE_CHECKING:
 
 # Calls function(shared, task) for each task, as `Runner.map` does.
 Spread: TypeAlias = Callable[[Callable[[Any, Any], Any], Any, Iterable[Any]], list[Any]]
-MOST_RUNS = 100_000
 
 
 def in_turn(function: Callable[[Any, Any], Any], shared: Any, tasks: Iterable[Any]) -> list[Any]:
