@@ -11,7 +11,16 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from epiplan.errors import InputError
-from epiplan.model.arrays import Bools, Floats, Ints, as_floats, require_distinct, scaled
+from epiplan.model.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    PerArea,
+    as_floats,
+    per_area,
+    require_distinct,
+    scaled,
+)
 
 HOURS = 24
 Singles: TypeAlias = NDArray[np.float32]
@@ -23,6 +32,7 @@ class City:
 
     area_ids: tuple[str, ...]
     population: Floats  # whole people
+    immune: Floats  # the share of each area that cannot be infected
     venue_ids: tuple[str, ...]
     venue_names: tuple[str, ...]
     industries: tuple[str, ...]  # the distinct codes, sorted
@@ -46,6 +56,7 @@ class City:
         floor_area: ArrayLike,
         stay: ArrayLike,
         away_share: ArrayLike = 1.0,
+        immune: PerArea = 0.0,
         area_ids: Sequence[object] | None = None,
         venue_ids: Sequence[object] | None = None,
         venue_names: Sequence[object] | None = None,
@@ -71,6 +82,7 @@ class City:
         return cls(
             area_ids=homes,
             population=people,
+            immune=per_area(immune, homes, "areas.immune", most=1.0, default=0.0),
             venue_ids=ids,
             venue_names=ids if venue_names is None else _labels(venue_names, venues, "venue_names"),
             industries=tuple(codes.tolist()),
@@ -133,7 +145,7 @@ def _checked(values: Any, shape: tuple[int, ...], what: str, *, above: bool = Fa
         allowed = "above 0" if above else "of at least 0"
         raise InputError(f"{what} must hold finite numbers {allowed}.")
     try:
-        return np.broadcast_to(array, shape)
+        return np.broadcast_to(array, shape).copy()
     except ValueError:
         raise InputError(f"{what} has shape {array.shape}. Give {shape}.") from None
 

@@ -14,11 +14,10 @@ from epiplan.model.question import DEFAULT_GAP, Question
 from epiplan.model.scenario import DEFAULT_R
 from epiplan.model.venues.city import City
 from epiplan.model.venues.closures import Closures, Places
-from epiplan.model.venues.disease import VenueDisease
+from epiplan.model.venues.disease import DAYS, VenueDisease
 from epiplan.model.venues.measures import Measure
 from epiplan.planning.answer import answer
 from epiplan.planning.venues.contacts import venue_contacts
-from epiplan.simulation.venues.engine import DAYS
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -75,11 +74,12 @@ def venue_question(
             raise InputError("closures.thinning needs the linear cost. Remove it, or cost.curve.")
         cost = Cost("root")
     target = goal.r_target(disease.stages)
-    if target is not None and disease.home_r > target:
+    at_home = disease.home_r * float(1 - places.city.immune[places.city.population > 0].min())
+    if target is not None and at_home > target:
         raise UnreachableGoalError(
             f"R = {target:.6g} cannot be reached: with every venue shut, homes alone give R = "
-            f"{disease.home_r:.6g}. Ask for a higher R, or check disease.home_share or beta_base.",
-            lowest=disease.home_r,
+            f"{at_home:.6g}. Ask for a higher R, or check disease.home_share or beta_base.",
+            lowest=at_home,
         )
     return Question(venue_contacts(places, disease), places.levers, cost, target, goal.budget, gap)
 
@@ -94,7 +94,7 @@ def plan_venues(
     days: int = DAYS,
     gap: float = DEFAULT_GAP,
 ) -> VenuePlan:
-    """The proven plan. Value is the visits over `days`, each worth its venue's `value_per_visit`."""
+    """The proven plan. Value is the visits over `days`, times each venue's `value_per_visit`."""
     worth = np.ones(len(city.venue_ids)) if value_per_visit is None else value_per_visit
     unit = "visits" if value_per_visit is None else "value"
     values = per_area(worth, city.venue_ids, "value_per_visit")

@@ -1,5 +1,6 @@
 """Other policies that cost the same, for the hourly engine to judge."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -7,16 +8,38 @@ import numpy as np
 from epiplan.model.arrays import ratio
 from epiplan.model.cost import Cost
 from epiplan.model.question import Question
-from epiplan.model.spectrum import Contacts
 from epiplan.model.venues.closures import Places
 from epiplan.model.venues.disease import VenueDisease
-from epiplan.model.venues.measures import Measure
+from epiplan.model.venues.measures import PAPER_MEASURES, Measure
 from epiplan.planning import families
 from epiplan.planning.budget import lowest_r
 from epiplan.planning.matching import at_cost
 from epiplan.planning.problem import Problem
 from epiplan.planning.threads import one_blas_thread
 from epiplan.planning.venues.planner import VenuePlan
+from epiplan.progress import progress
+from epiplan.simulation.venues.comparison import share_of_value, visits_lost
+
+PLAN_FOR = "plan for "  # and a measure's name: the plan that costs what that measure costs
+
+
+def rivals(
+    plan: VenuePlan, disease: VenueDisease, own: Mapping[str, Sequence[Measure]]
+) -> dict[str, Sequence[Measure]]:
+    """The two cuts; then the paper's measures and one's `own`, each with a plan of its cost.
+
+    A measure cannot be stretched to cost more, so the plan is made to cost the same as it.
+    """
+    places, cuts = plan.places, simple_cuts(plan, disease)
+    found: dict[str, Sequence[Measure]] = {name: [cut] for name, cut in cuts.items()}
+    measures = {**{one.label: [one] for one in PAPER_MEASURES}, **own}
+    with progress("Planning at each measure's cost", len(measures)) as advance:
+        for name, group in measures.items():
+            if share := share_of_value(places, visits_lost(places.city, group, places.days)):
+                found[name] = group
+                found[PLAN_FOR + name] = [plan_costing(plan.question, places, share)]
+            advance(1)
+    return found
 
 
 def simple_cuts(plan: VenuePlan, disease: VenueDisease) -> dict[str, Measure]:
@@ -39,9 +62,7 @@ def simple_cuts(plan: VenuePlan, disease: VenueDisease) -> dict[str, Measure]:
 
 def plan_costing(question: Question, places: Places, share: float) -> Measure:
     """The plan with the lowest R among those that lose at most this share of the value."""
-    # Homes add the same to every eigenvalue, and would only blur the search near their own R.
-    venues = question.contacts.matrix[:, : len(question.levers.fixed)]
-    problem = _in_value(replace(question, contacts=Contacts(venues, question.contacts.guess)))
+    problem = _in_value(question)
     budget = float(np.clip(share, problem.total_cost(problem.upper), 1.0))
     with one_blas_thread():
         _, solution = lowest_r(problem, budget, max(budget / 25, 1e-9))

@@ -1,17 +1,24 @@
-"""What a policy costs in visits, and what it avoids against runs that share its luck."""
+"""What each policy costs, and what it avoids against runs that share its luck."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from epiplan.economy.impact import Impact
+from epiplan.economy.visits import Spending
 from epiplan.model.arrays import Floats
 from epiplan.model.venues.city import City
+from epiplan.model.venues.closures import Places
 from epiplan.model.venues.measures import Measure, day_under
+from epiplan.simulation.venues.engine import VenueRuns
+
+NONE = "none"
+OUTCOMES = {"infections": "new_infections", "cases": "reported_cases", "deaths": "deaths"}
 
 
-@dataclass(frozen=True)
-class Estimate:
+class Estimate(NamedTuple):
     """A mean over runs, with its 95% confidence interval. One run gives no interval: NaN."""
 
     mean: float
@@ -34,3 +41,48 @@ def visits_lost(city: City, measures: Sequence[Measure], days: int) -> Floats:
         today = day_under(city, measures, day)
         lost += (today.present * (1 - today.takings)).sum(axis=0, dtype=float)
     return np.asarray(lost / city.hours_a_visit)
+
+
+def share_of_value(places: Places, lost: Floats) -> float:
+    """The part of all the value that these lost visits carry."""
+    return float(lost @ places.value_per_visit / places.levers.value.sum())
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """Policies by name, run on the same random numbers. One of them is "none"."""
+
+    places: Places
+    spending: Spending | None
+    runs: Mapping[str, VenueRuns]
+    lost: Mapping[str, Floats]  # visits, by venue
+
+    def count(self, policy: str, outcome: str) -> Floats:
+        """Infections, reported cases or deaths over all the days, for each run."""
+        return np.asarray(self.runs[policy].trajectory.total(OUTCOMES[outcome]).sum(axis=1))
+
+    def avoided(self, policy: str, outcome: str, against: str = NONE) -> Estimate:
+        """Taken run by run, so that the luck which two policies share cancels."""
+        return Estimate.of(self.count(against, outcome) - self.count(policy, outcome))
+
+    def impact(self, policy: str) -> Impact | None:
+        return None if self.spending is None else self.spending.impact(self.lost[policy])
+
+    def row(self, policy: str) -> dict[str, Any]:
+        """As in comparison.csv. Money is in the table's unit, but per life in plain currency."""
+        lost, impact = self.lost[policy], self.impact(policy)
+        row: dict[str, Any] = {outcome: self.count(policy, outcome).mean() for outcome in OUTCOMES}
+        for outcome in OUTCOMES:
+            keys = (f"{outcome}_avoided{end}" for end in ("", "_low", "_high"))
+            row |= zip(keys, self.avoided(policy, outcome), strict=True)
+        row |= {"cost": share_of_value(self.places, lost), "visits_lost": lost.sum()}
+        # Where the runs cannot tell that any life is saved, the ratio could be anything.
+        lives = row["deaths_avoided"] if row["deaths_avoided_low"] > 0 else np.nan
+        if impact is None:
+            return row | {"visits_per_life_saved": lost.sum() / lives}
+        added = impact.value_added_lost.sum()
+        return row | {
+            "output_lost": impact.output_lost.sum(),
+            "value_added_lost": added,
+            "money_per_life_saved": added * impact.economy.unit_size / lives,
+        }

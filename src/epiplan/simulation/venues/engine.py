@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from epiplan.errors import InputError
 from epiplan.model.arrays import Floats, ratio, require_number
 from epiplan.model.venues.city import HOURS, City
-from epiplan.model.venues.disease import VenueDisease
+from epiplan.model.venues.disease import DAYS, RUNS, VenueDisease
 from epiplan.model.venues.measures import Measure, day_under
 from epiplan.progress import progress
 from epiplan.simulation.trajectory import Trajectory
@@ -21,7 +21,6 @@ from epiplan.simulation.venues.lanes import LANES, thread_pool
 
 STAGES = ("exposed", "infectious")
 COLUMNS = ("susceptible", *STAGES, "removed", "new_infections", "reported_cases", "deaths")
-DAYS, RUNS = 63, 30  # Chang et al.'s
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -133,7 +132,7 @@ class _Ledger:
             for later in (0, 1)
         ]
         for block in self.blocks:
-            hours.start(block, city.population, float(disease.p0))
+            hours.start(block, city.population, city.immune, float(disease.p0))
         self.record(0)
 
     def record(self, day: int) -> None:

@@ -55,12 +55,14 @@ class Block(NamedTuple):
 
 
 @njit(cache=True, nogil=True)
-def start(block: Block, population: Floats, p0: float) -> None:
+def start(block: Block, population: Floats, immune: Floats, p0: float) -> None:
     keys, counts, _ = block
     for i in range(len(population)):
+        at_risk = round(population[i] * (1 - immune[i]))
         for k in range(len(keys)):
-            exposed = binomial(ticket_for(keys[k], i * _DRAWS + _START), int(population[i]), p0)
-            counts[SUSCEPTIBLE, i, k], counts[EXPOSED, i, k] = int(population[i]) - exposed, exposed
+            exposed = binomial(ticket_for(keys[k], i * _DRAWS + _START), at_risk, p0)
+            counts[SUSCEPTIBLE, i, k], counts[EXPOSED, i, k] = at_risk - exposed, exposed
+            counts[REMOVED, i, k] = population[i] - at_risk
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
@@ -137,7 +139,7 @@ def _move(
     for i in range(len(per_head)):
         draw = (hour * len(per_head) + i) * _DRAWS
         for k in range(len(keys)):
-            key, left, sick = keys[k], int(counts[SUSCEPTIBLE, i, k]), int(counts[INFECTIOUS, i, k])
+            key, left, sick = keys[k], counts[SUSCEPTIBLE, i, k], counts[INFECTIOUS, i, k]
             mean = np.float64(force[i, k]) * shares[2 * i + 1, k]
             out = poisson(ticket_for(key, draw + _VENUE), mean, left)
             at_home = rates.home * sick * per_head[i]

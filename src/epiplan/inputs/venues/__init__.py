@@ -1,0 +1,1 @@
+"""From the files of a venue scenario to a city."""

@@ -1,0 +1,138 @@
+"""Venue data as read, from plain tables or a vendor's files, before it is prepared."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from epiplan.errors import InputError
+from epiplan.inputs.reading import Reading
+from epiplan.inputs.tables.roles import Role, mentions
+from epiplan.inputs.tables.table import Table
+from epiplan.inputs.tables.words import is_missing
+from epiplan.model.arrays import Floats, Ints, Sparse
+from epiplan.model.venues.city import Singles
+
+SQUARE_FEET_IN_A_METRE = 10.7639
+_WEEK_IN_MINUTES = 7 * 24 * 60
+_NAME = Role("name", "location_name venue_name title", avoid="category industry brand brands")
+_INDUSTRY = Role(
+    "industry", "naics_code naics industry_code sector sic nace", avoid="name visits visitors"
+)
+_CATEGORY = Role("category", "sub_category industry_name kind", avoid="tags top")
+_FLOOR_AREA = Role(
+    "floor_area",
+    "area_square_feet wkt_area_sq_meters square_feet square_metres square_meters sq_ft sqft sqm "
+    "m2 floor floorspace area size",
+    "number",
+    avoid="id code home",
+)
+_STAY = Role("stay", "median_dwell dwell duration minutes", "number", avoid="bucketed")
+FACTS = tuple(role.name for role in (_NAME, _INDUSTRY, _CATEGORY, _FLOOR_AREA, _STAY))
+
+
+class Stretch(NamedTuple):
+    """Hourly counts for some venues, from midnight of a day."""
+
+    day: int  # an ordinal, or counted from 0 if the data has no dates
+    venues: Ints
+    counts: Singles  # hours × those venues
+
+
+@dataclass(eq=False)
+class Facts:
+    """What is known of each venue, by its number. The first table to say something is believed."""
+
+    floor_unit: str | None = None
+    name: dict[int, str] = field(default_factory=dict)
+    industry: dict[int, str] = field(default_factory=dict)
+    category: dict[int, str] = field(default_factory=dict)
+    floor_area: dict[int, float] = field(default_factory=dict)
+    stays: list[tuple[Ints, Floats]] = field(default_factory=list)  # from each table that has them
+
+    def learn(self, table: Table[Any], venues: Ints) -> None:
+        """`venues` has the number of each row's venue."""
+        for role, known in (
+            (_INDUSTRY, self.industry),
+            (_CATEGORY, self.category),
+            (_NAME, self.name),
+        ):
+            if (ref := table.find(role)) is not None:
+                texts = (text.removesuffix(".0") for text in table.texts(ref))
+                _fill(
+                    known,
+                    (
+                        (k, t)
+                        for k, t in zip(venues.tolist(), texts, strict=True)
+                        if not is_missing(t)
+                    ),
+                )
+        if (ref := table.find(_STAY)) is not None:
+            per_unit = 60 if mentions(str(ref), "hour hours hrs") else 1
+            stay = table.numbers(ref, high=_WEEK_IN_MINUTES / per_unit, missing=np.nan) * per_unit
+            self.stays.append((venues[stay >= 0], stay[stay >= 0]))
+        if (ref := table.find(_FLOOR_AREA)) is not None:
+            area = table.numbers(ref, missing=np.nan) * self._square_feet_in(table, str(ref))
+            _fill(
+                self.floor_area,
+                zip(venues[area > 0].tolist(), area[area > 0].tolist(), strict=True),
+            )
+
+    def stay(self, size: int) -> Floats:
+        """The mean of the weeks' medians, and NaN where there is none."""
+        total, times = np.zeros(size), np.zeros(size)
+        for venues, stay in self.stays:
+            total, times = (
+                total + np.bincount(venues, stay, size),
+                times + np.bincount(venues, minlength=size),
+            )
+        return np.where(times > 0, total / np.maximum(times, 1), np.nan)
+
+    def _square_feet_in(self, table: Table[Any], header: str) -> float:
+        metric = mentions(header, "meters metres meter metre sqm m2 sq_m") or "²" in header
+        imperial = mentions(header, "feet foot ft sqft")
+        if self.floor_unit is None and not (metric or imperial):
+            table.note(
+                f"column '{header}' names no unit, and was read as square feet. If that is wrong, "
+                'set venues.floor_unit = "square metres".'
+            )
+        if imperial or metric:
+            return 1.0 if imperial else SQUARE_FEET_IN_A_METRE
+        return SQUARE_FEET_IN_A_METRE if self.floor_unit == "square metres" else 1.0
+
+
+def _fill(known: dict[int, Any], pairs: Iterable[tuple[int, Any]]) -> None:
+    for venue, value in pairs:
+        known.setdefault(venue, value)
+
+
+@dataclass(frozen=True, eq=False)
+class Gathered:
+    ids: list[str]
+    facts: Facts
+    visitors: Sparse  # areas × venues
+    all_visitors: Floats  # for each venue, with those who live elsewhere
+    stretches: list[Stretch]
+    is_dated: bool
+    are_arrivals: bool
+    scale: float | None  # the people for each one counted, if the layout says
+    readings: list[Reading]
+    parents: Ints = field(default_factory=lambda: np.zeros(0, np.intp))  # such as malls
+
+
+def span(stretches: list[Stretch], start: date | None, end: date | None) -> range:
+    """The days to keep, as the stretches count them. Every one must be covered."""
+    covered = {day for one in stretches for day in range(one.day, one.day + len(one.counts) // 24)}
+    if not covered:
+        raise InputError("No visits fall between venues.start and venues.end. Correct them.")
+    first = min(covered) if start is None else start.toordinal()
+    days = range(first, (max(covered) if end is None else end.toordinal()) + 1)
+    if gaps := [day for day in days or [first] if day not in covered or not days]:
+        raise InputError(
+            f"The visits run from {date.fromordinal(min(covered))} to "
+            f"{date.fromordinal(max(covered))}, but do not cover {date.fromordinal(gaps[0])}. Add "
+            "that week, or set venues.start and venues.end to days without a gap."
+        )
+    return days

@@ -1,0 +1,123 @@
+"""From a venue scenario to the model."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from epiplan.economy.visits import Spending
+from epiplan.errors import InputError
+from epiplan.inputs.areas.per_area import PerAreaReader
+from epiplan.inputs.areas.roster import Roster, read_roster
+from epiplan.inputs.document import Document
+from epiplan.inputs.economy.load import load_spending
+from epiplan.inputs.reading import Reading
+from epiplan.inputs.venues.city import read_city
+from epiplan.inputs.venues.settings import VenueSettings
+from epiplan.model.venues.city import City
+from epiplan.model.venues.closures import Places
+from epiplan.model.venues.disease import VenueDisease
+from epiplan.model.venues.measures import Measure
+
+_PLAUSIBLE_R0 = (0.5, 20.0)
+
+
+@dataclass(frozen=True, eq=False)
+class LoadedVenues:
+    city: City
+    disease: VenueDisease
+    measures: tuple[Measure, ...]
+    places: Places
+    spending: Spending | None
+    roster: Roster  # for joining other tables to the areas
+    settings: VenueSettings  # with all that was found filled in
+    readings: tuple[Reading, ...]
+
+
+def load_venues(document: Document) -> LoadedVenues:
+    settings = document.parse(VenueSettings)
+    # Faults in the scenario itself come before any file is read.
+    _require_supported(settings)
+    given, simulation = list(enumerate(settings.measures or (), 1)), settings.simulation
+    measures, closures = [one.build(k) for k, one in given], settings.build_closures()
+    settings.disease.course(simulation.initial_share)
+
+    roster = read_roster(settings.areas, ())
+    per_area = PerAreaReader(roster)
+    immune = per_area.numbers(settings.areas.immune, "areas.immune", 0.0, most=1.0)
+    city, venues, readings = read_city(settings.venues, roster.directory, roster.population, immune)
+    disease = settings.disease.build(city, simulation.initial_share)
+    readings.append(_disease_reading(city, disease, settings))
+    if measures:
+        readings.append(_measures_reading(city, measures, simulation.days))
+
+    places, spending = (
+        Places(city, closures, np.ones(len(city.stay)), simulation.days, "visits"),
+        None,
+    )
+    closures.floors(city)
+    if settings.economy is not None:
+        codes = [city.industries[k] for k in city.industry.tolist()]
+        visits, people = city.daily_visits * simulation.days, float(city.population.sum())
+        spending, reading = load_spending(
+            settings.economy, codes, visits, days=simulation.days, population=people
+        )
+        places = replace(places, value_per_visit=spending.value_per_visit, unit="value added")
+        readings.append(reading)
+    found = {
+        "areas": roster.table.filled(),
+        "venues": venues,
+        "disease": settings.disease.filled(disease),
+        "goal": settings.goal.filled(),
+        "measures": [one.filled(measures[k - 1]) for k, one in given] or None,
+    }
+    filled = settings.model_copy(update=found)
+    everything = (roster.table.reading(), *per_area.readings, *readings)
+    return LoadedVenues(
+        city, disease, tuple(measures), places, spending, roster, filled, everything
+    )
+
+
+def _require_supported(settings: VenueSettings) -> None:
+    settings.goal.build()
+    settings.cost.build()
+    if settings.areas.transmission != 1.0:
+        raise InputError(
+            "areas.transmission is for [flows]. Venues carry their own risk: remove it."
+        )
+    if settings.goal.confidence is not None:
+        raise InputError("goal.confidence is for [flows], not for venues. Remove it.")
+
+
+def _disease_reading(city: City, disease: VenueDisease, settings: VenueSettings) -> Reading:
+    r0, notes = disease.r0(city), []
+    fact = (
+        f"With psi = {disease.psi:.4g} and beta_base = {disease.beta_base:.4g}, an average "
+        f"resident infects {r0:.3g} people, {disease.home_r:.3g} of them at home."
+    )
+    is_odd = settings.disease.r0 is None and not _PLAUSIBLE_R0[0] <= r0 <= _PLAUSIBLE_R0[1]
+    if settings.disease.r0 is None and settings.disease.psi is None:
+        notes.append(
+            f"The disease has Chang et al.'s fit for New York, which here gives an r0 of {r0:.3g}. "
+            "Set disease.r0, or calibrate, for your own city."
+        )
+    if is_odd:
+        notes.append(
+            f"WARNING: an average resident infects {r0:.3g} people. Check disease.psi, "
+            "venues.scale and the units of floor area and stay, or give disease.r0."
+        )
+    return Reading("disease", (), (fact,), tuple(notes))
+
+
+def _measures_reading(city: City, measures: list[Measure], days: int) -> Reading:
+    facts, notes = [], []
+    for measure in measures:
+        measure.check(city)
+        if held := measure.days(city, days):
+            covered = int(measure.venues(city).sum())
+            facts.append(f"{measure.label}: {covered:,} venues, days {held[0]} to {held[-1]}.")
+        else:
+            notes.append(
+                f"WARNING: '{measure.label}' holds on none of the {days} days simulated. Check its "
+                "dates, venues.start and simulation.days."
+            )
+    return Reading("measures", (), tuple(facts), tuple(notes))

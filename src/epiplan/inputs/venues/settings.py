@@ -1,0 +1,172 @@
+"""The scenario of a city of venues."""
+
+from dataclasses import asdict, fields
+from datetime import date
+from typing import Any, Literal, Self
+
+from pydantic import ConfigDict, Field, TypeAdapter, ValidationError, model_validator
+
+from epiplan.errors import InputError, suggestion
+from epiplan.inputs.areas.settings import AreasSettings
+from epiplan.inputs.economy.settings import EconomySettings
+from epiplan.inputs.sections.calibration import SearchSettings
+from epiplan.inputs.sections.goal import CostSettings, GoalSettings
+from epiplan.inputs.sections.report import ReportSettings
+from epiplan.inputs.sections.simulation import SimulationSettings
+from epiplan.inputs.settings import Section, Settings
+from epiplan.inputs.tables.settings import TableSettings
+from epiplan.model.venues.city import City
+from epiplan.model.venues.closures import PARTS, Closures
+from epiplan.model.venues.disease import DAYS, DEFAULT_PRESET, PRESETS, RUNS, VenueDisease
+from epiplan.model.venues.measures import KINDS, Measure
+
+
+class VenuesSettings(TableSettings):
+    """`file` lists the venues. Their visits are in `visitors` and `visits`, or in `patterns`."""
+
+    start: date | None = None
+    end: date | None = None
+    counts: Literal["arrivals", "present"] | None = None
+    scale: float | None = Field(None, gt=0, allow_inf_nan=False)
+    floor_unit: Literal["square feet", "square metres"] | None = None
+    clip: bool = True
+    keep_parents: bool = False
+    smooth_spikes: bool = True
+    visitors: TableSettings | None = None
+    visits: TableSettings | None = None
+    patterns: TableSettings | None = None
+    geometry: TableSettings | None = None
+    panel: TableSettings | None = None
+    distancing: TableSettings | None = None
+
+    @model_validator(mode="after")
+    def _one_layout(self) -> Self:
+        if self.patterns is not None and (self.visitors or self.visits):
+            raise ValueError("give patterns, or visitors and visits, but not both.")
+        if self.patterns is None and self.geometry is not None:
+            raise ValueError("geometry goes with patterns. Put floor areas in the venues table.")
+        if self.start and self.end and self.end < self.start:
+            raise ValueError("end is before start. Swap them.")
+        return self
+
+
+class VenueDiseaseSettings(Section):
+    """A preset and its changes. `r0` and `home_share` stand in for `psi` and `beta_base`."""
+
+    preset: str = DEFAULT_PRESET
+    r0: float | None = None
+    home_share: float | None = None
+    psi: float | None = None
+    beta_base: float | None = None
+    latent_hours: float | None = None
+    infectious_hours: float | None = None
+    stay_factor: Literal["saturating", "squared"] | None = None
+    cap_rate: bool | None = None
+    reported_share: float | None = None
+    report_hours: int | None = None
+    death_share: float | None = None
+    death_hours: int | None = None
+    deaths_from: Literal["onset", "removal"] | None = None
+
+    @model_validator(mode="after")
+    def _one_strength(self) -> Self:
+        if self.r0 is not None and (self.psi, self.beta_base) != (None, None):
+            raise ValueError("give r0 and home_share, or psi and beta_base, but not both.")
+        if self.r0 is None and self.home_share is not None:
+            raise ValueError("home_share needs r0. With psi, give beta_base.")
+        return self
+
+    def course(self, p0: float) -> VenueDisease:
+        """The disease before `r0` is applied, which needs the city."""
+        changes = self.model_dump(exclude={"preset", "r0", "home_share"}, exclude_none=True)
+        disease = VenueDisease.preset(self.preset, p0=p0, **changes)
+        is_changs = self.preset in PRESETS and disease.stay_factor == "saturating"
+        if self.r0 is None and self.psi is None and not is_changs:
+            raise InputError(
+                "The disease has no strength: the default psi was fitted for chang-2021 and its "
+                "stay factor only. Give disease.r0, or disease.psi."
+            )
+        return disease
+
+    def build(self, city: City, p0: float) -> VenueDisease:
+        disease = self.course(p0)
+        return disease if self.r0 is None else disease.with_r0(city, self.r0, self.home_share or 0)
+
+    def filled(self, disease: VenueDisease) -> Self:
+        keys = {key: value for key, value in asdict(disease).items() if key != "p0"}
+        if self.r0 is not None:
+            keys |= {"psi": None, "beta_base": None, "home_share": self.home_share or 0.0}
+        return self.model_copy(update=keys)
+
+
+class MeasureSettings(Section):
+    """The other keys are the fields of the kind's class, which may be a user's own."""
+
+    model_config = ConfigDict(extra="allow")
+
+    kind: str
+
+    def build(self, number: int) -> Measure:
+        place, keys = f"measures.{number}", self.model_extra or {}
+        if self.kind not in KINDS:
+            raise InputError(
+                f"{place}.kind is '{self.kind}'.{suggestion(self.kind, KINDS)} "
+                f"Choose from {', '.join(KINDS)}."
+            )
+        known = [field.name for field in fields(KINDS[self.kind])]
+        for key in keys.keys() - known:
+            hint = suggestion(key, known) or f" The keys of '{self.kind}' are {', '.join(known)}."
+            raise InputError(f"Unknown key '{place}.{key}'.{hint}")
+        if isinstance(keys.get("industries"), str | int):
+            keys = {**keys, "industries": [keys["industries"]]}
+        try:
+            return TypeAdapter(KINDS[self.kind]).validate_python(keys)
+        except ValidationError as error:
+            first = error.errors()[0]
+            key, message = "".join(f".{k}" for k in first["loc"][:1]), first["msg"]
+            raise InputError(f"{place}{key}: {message.removeprefix('Value error, ')}") from None
+
+    def filled(self, measure: Measure) -> "MeasureSettings":
+        keys: dict[str, Any] = {
+            field.name: getattr(measure, field.name) for field in fields(measure)
+        }
+        return MeasureSettings(kind=self.kind, **{k: v for k, v in keys.items() if v is not None})
+
+
+class ClosuresSettings(Section):
+    by: Literal["venue", "industry"] = "venue"
+    thinning: bool = False
+    parts: dict[str, int] = Field(default_factory=lambda: dict(PARTS))
+    compare: bool = True  # whether to run the plan against its rivals in the hourly engine
+
+
+class VenueLimitsSettings(Section):
+    min_activity: float = 0.0
+    industry_floors: dict[str, float] = Field(default_factory=dict)
+    tiers: list[float] | None = None
+
+
+class VenueSimulationSettings(SimulationSettings):
+    days: int = Field(DAYS, ge=1, le=3660)
+    runs: int = Field(RUNS, ge=1, le=100_000)
+    seed: int = Field(0, ge=0)
+
+
+class VenueSettings(Settings):
+    areas: AreasSettings
+    venues: VenuesSettings
+    economy: EconomySettings | None = None
+    disease: VenueDiseaseSettings = Field(default_factory=VenueDiseaseSettings)
+    goal: GoalSettings = Field(default_factory=GoalSettings)
+    cost: CostSettings = Field(default_factory=CostSettings)
+    closures: ClosuresSettings = Field(default_factory=ClosuresSettings)
+    limits: VenueLimitsSettings = Field(default_factory=VenueLimitsSettings)
+    simulation: VenueSimulationSettings = Field(default_factory=VenueSimulationSettings)
+    report: ReportSettings = Field(default_factory=ReportSettings)
+    calibration: SearchSettings | None = None
+    measures: list[MeasureSettings] | None = None
+
+    def build_closures(self) -> Closures:
+        closures, limits = self.closures, self.limits
+        floors = (limits.min_activity, limits.industry_floors)
+        return Closures(closures.by, closures.thinning, closures.parts, *floors, limits.tiers or ())

@@ -1,0 +1,180 @@
+"""Plain tables: the venues, their visitors by home area, and their visits by hour."""
+
+import re
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from epiplan.errors import InputError, listing
+from epiplan.inputs.ids.directory import Directory
+from epiplan.inputs.ids.join import report
+from epiplan.inputs.ids.joiner import Joiner
+from epiplan.inputs.ids.repeats import first_repeat, has_repeats
+from epiplan.inputs.tables.read import read_table
+from epiplan.inputs.tables.roles import Role
+from epiplan.inputs.tables.settings import Ref
+from epiplan.inputs.tables.table import Table
+from epiplan.inputs.tables.words import is_total
+from epiplan.inputs.venues.gathered import FACTS, Facts, Gathered, Stretch
+from epiplan.inputs.venues.settings import VenuesSettings
+from epiplan.model.arrays import Floats, Ints, Sparse
+from epiplan.model.venues.city import HOURS
+
+_VENUE_WORDS = "venue_id poi poi_id place_id placekey safegraph_place_id store"
+_ID = Role("id", f"venue {_VENUE_WORDS}", avoid="name parent area industry brand")
+_VENUE = Role("venue", f"{_VENUE_WORDS} id", avoid="name parent area home")
+_AREA = Role("area", "home home_area area_id origin cbg geoid tract zip residence")
+_COUNT = Role("count", "visitors visits arrivals present people n", "number")
+_HOUR = Role("hour", "time timestamp datetime date_time hour_of_week hour_of_day")
+_DAY = Role("day", "date", avoid="hour time")
+_CLOCK = re.compile(r"(?:^|[T ])(\d\d?):\d\d(?::\d\d(?:\.\d+)?)? ?([ap]m)?", re.I)
+_MOST_DAYS = 3660
+
+
+def read_tables(settings: VenuesSettings, areas: Directory) -> tuple[Gathered, VenuesSettings]:
+    """What the three tables hold, and their settings with the columns that were found."""
+    if settings.visitors is None or settings.visits is None:
+        raise InputError(
+            "[venues] needs [venues.visitors] and [venues.visits] for plain tables, or "
+            "[venues.patterns] for SafeGraph or Advan files. Add them, each with its file."
+        )
+    listed = read_table(settings, "venues")
+    listed.allow(["id", *FACTS])
+    ref = listed.require(_ID)
+    listed = listed.take(~listed.labels(ref).where(lambda text: is_total(text) and " " not in text))
+    ids = listed.labels(ref)
+    if "" in ids.values:
+        raise InputError(f"{listed.place(ids.tolist().index(''), ref)} is empty. Give it an id.")
+    require_once(listed, ids.codes.astype(np.intp), "venue")
+    facts, venues = Facts(settings.floor_unit), Directory(ids.tolist())
+    facts.learn(listed, np.arange(len(ids)))
+    homes = read_table(settings.visitors, "venues.visitors")
+    visitors, everyone = _visitors(homes, venues, areas)
+    hours = read_table(settings.visits, "venues.visits")
+    stretch, is_dated = _visits(hours, venues)
+    are_arrivals = "present" not in str(hours.log.columns.get("count")).lower()
+    readings = [table.reading() for table in (listed, homes, hours)]
+    gathered = Gathered(
+        ids.tolist(), facts, visitors, everyone, [stretch], is_dated, are_arrivals, 1.0, readings
+    )
+    return gathered, listed.filled(visitors=homes.filled(), visits=hours.filled())
+
+
+def require_once(table: Table[Any], keys: Ints, what: str) -> None:
+    if has_repeats(keys):
+        first, second = first_repeat(keys)
+        raise InputError(
+            f"{table.place(second)} repeats the {what} of {table.place(first)}. Give each once."
+        )
+
+
+def _of_known_venues(table: Table[Any], venues: Directory) -> tuple[Table[Any], Ints]:
+    """The rows whose venue is in the venues table, and its number for each of them."""
+    labels = table.labels(table.require(_VENUE))
+    found = venues.locate(labels.values, loosely=False)
+    if unknown := [f"'{text}'" for text, k in zip(labels.values, found, strict=True) if k < 0]:
+        if len(unknown) == len(found):
+            raise InputError(
+                f"{table.name}: none of its venues ({listing(unknown, 3)}) is in the venues table "
+                f"({listing(venues.ids, 3)}). Check `columns` in [{table.section}]."
+            )
+        table.note(
+            f"dropped the rows of venues that are not listed: {listing(unknown)}.", loud=True
+        )
+    number = found[labels.codes]
+    return table.take(number >= 0), number[number >= 0]
+
+
+def _visitors(table: Table[Any], venues: Directory, areas: Directory) -> tuple[Sparse, Floats]:
+    table.allow(["venue", "area", "count"])
+    table, venue = _of_known_venues(table, venues)
+    joiner, ref = Joiner(table, areas, ("area",)), table.find(_AREA)
+    join = joiner.find("area") if ref is None else joiner.column(ref)
+    counts = table.numbers(table.require(_COUNT, or_only=True), counts=True)
+    counts = counts * ~(join.labels.where(is_total) & ~join.matched)
+    report(table, join, join.labels.sums(counts), "visitors")
+    shape = (len(join.labels.values), len(venues))
+    by_label = sparse.csr_array((counts, (join.labels.codes, venue)), shape=shape)
+    if by_label.nnz < len(counts):
+        table.note(f"{len(counts) - by_label.nnz:,} rows repeat a venue and area, and were added.")
+    return sparse.csr_array(join.weights.T @ by_label), np.asarray(by_label.sum(axis=0))
+
+
+def _visits(table: Table[Any], venues: Directory) -> tuple[Stretch, bool]:
+    table.allow(["venue", "day", "hour", "count"])
+    table, venue = _of_known_venues(table, venues)
+    numbered = {
+        int(number[1]): name
+        for name in table.free()
+        if (number := re.fullmatch(r"(?:h|hour|x)?[ _]?(\d+)(?:\.0|:00)?", name, re.I))
+    }
+    if len(numbered) >= HOURS // 2:
+        return _wide(table, venue, numbered), False
+    first, hour = _hours(table)
+    counts = table.numbers(table.require(_COUNT, or_only=True), counts=True)
+    require_once(table, hour * len(venues) + venue, "venue and hour")
+    grid = np.zeros(((hour.max() // HOURS + 1) * HOURS, len(venues)), np.float32)
+    grid[hour, venue] = counts
+    if empty := np.flatnonzero(np.bincount(hour // HOURS) == 0).tolist():
+        table.note(
+            f"no row is on day {listing(empty)}, from 0, so nobody goes out then.", loud=True
+        )
+    return Stretch(first or 0, np.arange(len(venues)), grid), first is not None
+
+
+def _wide(table: Table[Any], venue: Ints, columns: dict[int, str]) -> Stretch:
+    first, last = min(columns), max(columns)
+    if first > 1 or len(columns) % HOURS or last - first + 1 != len(columns):
+        raise InputError(
+            f"{table.name} has {len(columns)} columns of hours, from {first} to {last}. Give every "
+            "hour of one or more whole days, such as 0 to 167."
+        )
+    require_once(table, venue, "venue")
+    counts = table.matrix([columns[hour] for hour in sorted(columns)], missing=0.0, counts=True)
+    return Stretch(0, venue, counts.T.astype(np.float32))
+
+
+def _hours(table: Table[Any]) -> tuple[int | None, Ints]:
+    """The first day's ordinal, if there are dates; and each row's hour from its midnight."""
+    day, ref = table.find(_DAY), table.find(_HOUR)
+    if ref is None and day is None:
+        raise table.lacks("hour")
+    ref = ref or day or ""
+    if ":" in table.labels(ref)[0]:
+        hour = _clock(table, ref)
+        day = day or (ref if len(table.labels(ref)[0]) > len("12:00:00 am") else None)
+    else:
+        hour = _whole(table, ref, HOURS if day else _MOST_DAYS * HOURS)
+        if hour.min() > 0 and hour.max() % HOURS == 0:
+            table.note(f"the hours end at {hour.max()}, so they were taken to be counted from 1.")
+            hour = hour - 1
+    if day is None:
+        return None, hour
+    if len(table.resolve(day)) == 1 and all(len(text) < 5 for text in table.labels(day).values):
+        days, origin = _whole(table, day, _MOST_DAYS), None
+    else:
+        days = table.dates(day).astype(np.intp)
+        origin = np.datetime64(int(days.min()), "D").item().toordinal()
+    if np.ptp(days) > _MOST_DAYS:
+        raise InputError(f"{table.place(days.argmax(), day)} is years after the first. Correct it.")
+    return origin, (days - days.min()) * HOURS + hour
+
+
+def _whole(table: Table[Any], ref: Ref, most: int) -> Ints:
+    numbers = table.numbers(ref, high=most)
+    if (broken := numbers % 1 != 0).any():
+        raise InputError(f"{table.place(broken.argmax(), ref)} has a fraction. Give whole numbers.")
+    return numbers.astype(np.intp)
+
+
+def _clock(table: Table[Any], ref: Ref) -> Ints:
+    labels, hours = table.labels(ref), []
+    for text in labels.values:
+        found = _CLOCK.search(text)
+        if found is None or int(found[1]) >= HOURS:
+            place = table.place(labels.tolist().index(text), ref)
+            raise InputError(f"{place}: '{text}' has no time of day. Write it as 2020-03-02 18:00.")
+        hour = int(found[1])
+        hours.append(hour % 12 + 12 * (found[2].lower() == "pm") if found[2] else hour)
+    return np.array(hours, dtype=np.intp)[labels.codes]

@@ -1,0 +1,77 @@
+"""`epiplan plan` and `epiplan verify` for venues."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from epiplan.inputs.document import Document
+from epiplan.inputs.plan_file import read_plan
+from epiplan.inputs.reading import Reading
+from epiplan.inputs.venues.load import LoadedVenues, load_venues
+from epiplan.inputs.venues.settings import VenueSettings
+from epiplan.model.question import Question
+from epiplan.planning.answer import answer
+from epiplan.planning.planner import with_yours
+from epiplan.planning.venues.planner import VenuePlan, transmission_at, venue_question
+from epiplan.planning.venues.rivals import rivals
+from epiplan.report.sections.venue_words import scale_note, verdicts
+from epiplan.workflow.answers import answer_files, answer_lines, answer_summary
+from epiplan.workflow.engines import Options
+from epiplan.workflow.result import Result
+from epiplan.workflow.stored import verify_answer
+from epiplan.workflow.venues.simulating import planned_measures
+from epiplan.workflow.venues.trials import (
+    by_name,
+    compare,
+    disease_summary,
+    trial_files,
+    trial_summary,
+)
+
+if TYPE_CHECKING:
+    from epiplan.report.page import Page
+
+
+def question(document: Document) -> tuple[Question, VenueSettings, Sequence[Reading]]:
+    loaded = load_venues(document)
+    return _question(loaded), loaded.settings, loaded.readings
+
+
+def _question(loaded: LoadedVenues) -> Question:
+    goal, cost = loaded.settings.goal, loaded.settings.cost
+    return venue_question(loaded.places, loaded.disease, goal.build(), cost.build(), goal.gap)
+
+
+def verify(document: Document, folder: Path) -> Sequence[str]:
+    return verify_answer(question(document)[0], folder)
+
+
+def plan(document: Document, options: Options) -> Result:
+    """The proven plan, and then its trial in the hourly engine."""
+    loaded = load_venues(document)
+    settings, places, readings = loaded.settings, loaded.places, loaded.readings
+    measures, yours = by_name(loaded.measures), {}
+    if options.plan_file is not None:
+        yours["yours"], reading = planned_measures(options.plan_file, places)
+        readings = (*readings, reading)
+    found = answer(_question(loaded))
+    if options.plan_file is not None:
+        given = transmission_at(places, read_plan(options.plan_file, places.levers))
+        found = with_yours(found, given)
+    best, comparison = VenuePlan.of(found, places), None
+    summary = {**answer_summary(best), **disease_summary(loaded)}
+    lines, files = answer_lines(best), answer_files(best)
+    notes = [*best.notes, scale_note(best, summary["r0"])]
+    if settings.closures.compare:
+        policies = {"plan": [best.measure], **yours, **rivals(best, loaded.disease, measures)}
+        comparison, more = compare(loaded, policies, options)
+        summary, files = summary | trial_summary(comparison), files | trial_files(comparison)
+        lines, notes = [*lines, "", *verdicts(comparison)], [*notes, *more]
+
+    def page(all_notes: Sequence[str]) -> "Page":
+        from epiplan.workflow.venues.page import plan_page
+
+        return plan_page(loaded, best, comparison, all_notes)
+
+    shown = page if settings.report.page else None
+    return Result("plan", summary, lines, files, settings, readings, notes, shown)

@@ -1,0 +1,76 @@
+"""`epiplan simulate` and `epiplan check` for venues."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from epiplan.errors import InputError
+from epiplan.inputs.document import Document
+from epiplan.inputs.plan_file import load_schedule
+from epiplan.inputs.reading import Reading
+from epiplan.inputs.venues.load import load_venues
+from epiplan.model.venues.closures import Places
+from epiplan.model.venues.measures import Measure
+from epiplan.report.sections.venue_words import outcome_lines
+from epiplan.simulation.venues.comparison import NONE
+from epiplan.workflow.engines import Options
+from epiplan.workflow.result import Result
+from epiplan.workflow.venues.trials import (
+    TOGETHER,
+    by_name,
+    compare,
+    disease_summary,
+    trial_files,
+    trial_summary,
+)
+
+if TYPE_CHECKING:
+    from epiplan.report.page import Page
+
+
+def check(document: Document) -> Sequence[Reading]:
+    loaded = load_venues(document)
+    by_name(loaded.measures)
+    return loaded.readings
+
+
+def simulate(document: Document, options: Options) -> Result:
+    """Everything together; then each measure, and any plan, alone; then nothing."""
+    loaded = load_venues(document)
+    settings, readings, policies = loaded.settings, loaded.readings, by_name(loaded.measures)
+    if options.plan_file is not None:
+        planned, reading = planned_measures(options.plan_file, loaded.places)
+        policies, readings = {"plan": planned, **policies}, (*readings, reading)
+    if len(policies) > 1:
+        policies = {TOGETHER: [one for group in policies.values() for one in group], **policies}
+    comparison, notes = compare(loaded, policies, options)
+
+    def page(all_notes: Sequence[str]) -> "Page":
+        from epiplan.workflow.venues.page import simulation_page
+
+        return simulation_page(loaded, comparison, all_notes)
+
+    cost = comparison.row(next(iter(policies), NONE))["cost"]
+    summary = {"cost": cost, "value_kept": 1 - cost, "unit": loaded.places.unit}
+    return Result(
+        kind="simulation",
+        summary={**summary, **disease_summary(loaded), **trial_summary(comparison)},
+        lines=outcome_lines(comparison),
+        files=trial_files(comparison),
+        settings=settings,
+        readings=readings,
+        notes=notes,
+        page=page if settings.report.page else None,
+    )
+
+
+def planned_measures(path: Path, places: Places) -> tuple[list[Measure], Reading]:
+    """A plan or a schedule as measures, one for each period."""
+    schedule, reading = load_schedule(path, places.levers)
+    if schedule.activity.max() > 1:
+        raise InputError(f"{path.name} has an activity above 1. Give shares from 0 to 1.")
+    starts = [int(day) for day in schedule.days]
+    ends = [*(day - 1 for day in starts[1:]), None]
+    periods = zip(schedule.activity, starts, ends, strict=True)
+    return [replace(places.measure(x, "plan"), start=a, end=b) for x, a, b in periods], reading

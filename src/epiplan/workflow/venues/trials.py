@@ -1,0 +1,134 @@
+"""Run several policies through the hourly engine, here or on a cluster, and write them up."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epiplan.errors import InputError
+from epiplan.inputs.venues.load import LoadedVenues
+from epiplan.model.venues.disease import VenueDisease
+from epiplan.model.venues.measures import Measure
+from epiplan.report.contents import Content
+from epiplan.simulation.venues.comparison import NONE, Comparison, visits_lost
+from epiplan.simulation.venues.engine import VenueRuns, simulate_venues
+from epiplan.simulation.venues.fitting import Fit, fit_hours
+from epiplan.simulation.venues.lanes import LANES
+from epiplan.studies.runner import Runner
+from epiplan.workflow.engines import Options
+
+Policies = Mapping[str, Sequence[Measure]]
+TOGETHER = "all"
+RESERVED = (NONE, TOGETHER, "plan", "uniform", "riskiest_first", "yours")
+_POOR_FIT = 0.02
+_RUNS_HERE = 16 * LANES  # at once, which bounds the memory
+
+
+@dataclass(frozen=True, eq=False)
+class _Experiment:
+    fit: Fit
+    disease: VenueDisease
+    policies: Policies
+    days: int
+    seed: int
+
+
+def _run(trial: _Experiment, task: tuple[str, range], threads: int | None = None) -> VenueRuns:
+    """Only the first policy keeps its figures by area."""
+    name, runs = task
+    keys = {"days": trial.days, "seed": trial.seed, "threads": threads}
+    found = simulate_venues(trial.fit, trial.disease, trial.policies[name], runs=runs, **keys)
+    return found if name == next(iter(trial.policies)) else replace(found, by_area=np.zeros(0))
+
+
+def by_name(measures: Iterable[Measure]) -> dict[str, list[Measure]]:
+    groups: dict[str, list[Measure]] = {}
+    for measure in measures:
+        if measure.label in RESERVED:
+            raise InputError(f"A measure cannot be called '{measure.label}'. Give another name.")
+        groups.setdefault(measure.label, []).append(measure)
+    return groups
+
+
+def compare(
+    loaded: LoadedVenues, policies: Policies, options: Options
+) -> tuple[Comparison, list[str]]:
+    """The policies and then "none", with notes on the fit."""
+    policies, simulation = {**policies, NONE: ()}, loaded.settings.simulation
+    size, runs = LANES if options.scheduler else _RUNS_HERE, range(simulation.runs)
+    tasks = [(name, runs[first : first + size]) for name in policies for first in runs[::size]]
+    with Runner(options.scheduler, None, options.checkpoints) as runner:
+        fit = fit_hours(loaded.city, options.workers)
+        trial = _Experiment(fit, loaded.disease, policies, simulation.days, simulation.seed)
+        if options.scheduler:
+            done = runner.map(_run, trial, tasks, "Simulating")
+        else:  # threads share the city's memory, which processes would copy
+            done = [_run(trial, task, options.workers) for task in tasks]
+    each = len(tasks) // len(policies)
+    joined = {n: VenueRuns.joined(done[k * each : (k + 1) * each]) for k, n in enumerate(policies)}
+    lost = {name: visits_lost(fit.city, one, simulation.days) for name, one in policies.items()}
+    return Comparison(loaded.places, loaded.spending, joined, lost), _notes(loaded, fit)
+
+
+def _notes(loaded: LoadedVenues, fit: Fit) -> list[str]:
+    days, city, notes = loaded.settings.simulation.days, loaded.city, []
+    if days > city.days:
+        notes.append(f"The {city.days} days of visits repeat over the {days} days simulated.")
+    if fit.misplaced_share > _POOR_FIT:
+        notes.append(
+            f"No matrix on these visitors fits the hours exactly. The venues' totals hold, but the "
+            f"areas' miss theirs by {fit.misplaced_share:.1%}. More weeks of visitors would help."
+        )
+    if loaded.disease.p0 * city.population.sum() < 10:
+        notes.append(
+            "Fewer than ten people are infected at the start, so many runs die out by chance. "
+            "Raise simulation.initial_share for a steadier comparison."
+        )
+    return notes
+
+
+def trial_files(comparison: Comparison) -> dict[str, Content]:
+    """trajectory.csv and impact.csv are of the first policy."""
+    (first, runs), city = next(iter(comparison.runs.items())), comparison.places.city
+    rows = [{"policy": name, **comparison.row(name)} for name in comparison.runs]
+    where = [
+        pd.DataFrame(
+            {
+                "policy": name,
+                "industry": [*city.industries, "home"],
+                "name": [*map(city.title, city.industries), "At home"],
+                "infections": one.by_industry.mean(axis=0),
+                "visits_lost": np.append(city.by_industry(comparison.lost[name]), 0.0),
+            }
+        )
+        for name, one in comparison.runs.items()
+    ]
+    files: dict[str, Content] = {
+        "comparison.csv": pd.DataFrame(rows),
+        "infections.csv": pd.concat(where, ignore_index=True),
+        "trajectory.csv": runs.trajectory.frames(),
+    }
+    if (impact := comparison.impact(first)) is not None:
+        files["impact.csv"] = impact.to_frame()
+    return files
+
+
+def trial_summary(comparison: Comparison) -> dict[str, Any]:
+    first, runs = next(iter(comparison.runs.items()))
+    course, impact, row = runs.trajectory, comparison.impact(first), comparison.row(first)
+    return {
+        "days": course.days,
+        "runs": len(course.totals),
+        "population": course.population,
+        **{key: row[key] for key in ("infections", "cases", "deaths")},
+        "peak": course.peak,
+        **({} if impact is None else {"impact": impact.summary()}),
+        "policies": {name: comparison.row(name) for name in comparison.runs},
+    }
+
+
+def disease_summary(loaded: LoadedVenues) -> dict[str, float]:
+    disease = loaded.disease
+    return {"r0": disease.r0(loaded.city), "psi": disease.psi, "beta_base": disease.beta_base}
