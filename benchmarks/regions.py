@@ -1,4 +1,4 @@
-"""A generated country for the benchmarks: cities of all sizes, and trips that fall with distance."""
+"""A generated country: cities of all sizes, and trips that fall with distance."""
 
 import numpy as np
 from scipy import sparse

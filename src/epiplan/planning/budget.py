@@ -63,7 +63,7 @@ def _newton(
         if high - low <= _R_RESOLUTION * high:
             break
         if not low < target < high:  # halfway at first, then quickly towards a binding floor
-            target = low + (high - low) * (0.5 if found is None else 0.1)
+            target = low + (high - low) * (0.5 if found is None else 0.2)
         found = solve(problem, target, gap / 4, tidy=True, near=found)
         if found is None:
             low = target

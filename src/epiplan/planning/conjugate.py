@@ -1,6 +1,6 @@
 """Conjugate gradients that stop row by row."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -13,17 +13,23 @@ def conjugate_gradients(
     diagonal: Floats,
     allowed: Floats,
     most: int,
+    *,
+    guesses: Sequence[Floats] = (),
+    outlier: float = 1.0,
 ) -> Floats:
-    """Solve A x = right for a positive definite A, until each residual is within `allowed`.
+    """Solve A x = right for a positive definite A, starting from the best mix of `guesses`.
 
-    A stop on the norm would leave small areas wrong, and the proof needs every row.
+    Each row's residual is measured against `allowed`, because a stop on the plain norm leaves
+    small areas wrong. Their root mean square must be at most 1, and none may exceed `outlier`.
+    The iterates are averaged as they come so that this measure never rises.
     """
-    x = np.zeros_like(right)
-    residual = right.copy()
-    direction = residual / diagonal
+    x, residual = _best_mix(apply, right, guesses)
+    per_allowed, per_diagonal = 1 / allowed, 1 / diagonal
+    best, misfit = x.copy(), residual * per_allowed
+    direction = residual * per_diagonal
     size = float(residual @ direction)
     for _ in range(most):
-        if (np.abs(residual) <= allowed).all():
+        if misfit @ misfit <= len(x) and np.abs(misfit).max() <= outlier:
             break
         image = apply(direction)
         curvature = float(direction @ image)
@@ -31,8 +37,22 @@ def conjugate_gradients(
             break
         x += size / curvature * direction
         residual -= size / curvature * image
-        scaled = residual / diagonal
+        change = residual * per_allowed - misfit
+        part = -float(misfit @ change) / (float(change @ change) or 1.0)
+        misfit += part * change
+        best += part * (x - best)
+        scaled = residual * per_diagonal
         size, before = float(residual @ scaled), size
         direction *= size / before
         direction += scaled
-    return x
+    return best
+
+
+def _best_mix(
+    apply: Callable[[Floats], Floats], right: Floats, guesses: Sequence[Floats]
+) -> tuple[Floats, Floats]:
+    if not guesses:
+        return np.zeros_like(right), right.copy()
+    basis, images = np.array(guesses), np.array([apply(guess) for guess in guesses])
+    mix = np.linalg.lstsq(basis @ images.T, basis @ right, rcond=None)[0]
+    return mix @ basis, right - mix @ images

@@ -9,16 +9,16 @@ import numpy as np
 from epiplan.model.arrays import Floats
 from epiplan.planning.bound import lower_bound
 from epiplan.planning.curve import Curve
-from epiplan.planning.path_following import first_point, follow, resumed
+from epiplan.planning.path_following import Station, follow, survey
 from epiplan.planning.problem import Point, Problem, Solution
 from epiplan.planning.repair import repaired
 from epiplan.planning.room import Band, Box
-from epiplan.planning.witness import resolvent
+from epiplan.planning.start import balanced_start, safe_start
 
 _MOST_STEPS = 300
 _PATIENCE = 25
-_START_RATIO = 0.9
-_RESTART_GAP = 0.03  # nearer to the end, a point is too cramped to start another path from
+_IN_SIGHT = 25  # from this many gaps away, extrapolating may already end the search
+_BEYOND_USE = 1e-5  # so far below the gap, only rounding is left to follow
 
 
 def interior_solution(
@@ -32,55 +32,57 @@ def interior_solution(
     curve = Curve.of(problem)
     wide = replace(problem, upper=problem.upper + beyond)
     room = _room(wide)
-    point = (earlier and resumed(wide, room, earlier)) or _start(wide, room, curve)
+    point = balanced_start(wide, room, curve, earlier) if problem.spread is None else None
+    point = point or safe_start(wide, room, curve)
     if point is None:
         return None
-    plan, cost, bound, unimproved = None, math.inf, -math.inf, 0
-    restart = None
+    best, idle = _Best(wide, room, curve), 0
     for station in islice(follow(wide, room, curve, point), _MOST_STEPS):
-        unimproved += 1
-        if station.point.total_product > _RESTART_GAP * max(1.0, abs(bound) if plan else 0.0):
-            restart = station.point
-        bands = room.band_prices(station.point.multipliers[: -len(station.weights)])
-        if (found := lower_bound(wide, curve, station.weights, bands, station.load)) > bound:
-            bound, dual, unimproved = found, (station.weights, bands), 0
-        # Repairs cost passes, so they wait until one could end the search.
-        if plan is None or curve.total(station.activity) - bound <= 2 * gap or unimproved:
-            activity = repaired(wide, station.activity, station.weights, station.ratios)
-            if activity is not None and (found := curve.total(activity)) < cost:
-                cost, plan, unimproved = found, (activity, station.weights), 0
-        if cost - bound <= gap or unimproved > _PATIENCE:
+        before, ahead = best.gap, station.point.total_product
+        best.consider(station, gap, repair=best.plan is None or ahead < gap or idle > 2)
+        if station.end and ahead < _IN_SIGHT * gap and best.gap > gap:
+            best.consider(survey(wide, room, station.end), gap)
+        idle = 0 if best.gap < before else idle + 1
+        if best.gap <= gap or idle > _PATIENCE or ahead < gap * _BEYOND_USE:
             break
-    if plan is None:
+    if best.plan is None:
         return None
-    return Solution(_tidy(problem, plan[0], beyond), plan[1], *dual, bound, restart or point)
+    return Solution(
+        _tidy(problem, best.plan[0], beyond), best.plan[1], *best.dual, best.bound, point
+    )
+
+
+class _Best:
+    """The cheapest plan and the highest bound so far. They may come from different points."""
+
+    def __init__(self, problem: Problem, room: Box, curve: Curve) -> None:
+        self.problem, self.room, self.curve = problem, room, curve
+        self.plan: tuple[Floats, Floats] | None = None
+        self.dual = (np.zeros_like(problem.contacts.guess), np.zeros_like(problem.value))
+        self.cost, self.bound = math.inf, -math.inf
+
+    @property
+    def gap(self) -> float:
+        return self.cost - self.bound
+
+    def consider(self, at: Station, gap: float, repair: bool = False) -> None:
+        """A repair costs passes, so unless asked for it waits until it could end the search."""
+        problem, curve = self.problem, self.curve
+        bands = self.room.band_prices(at.point.multipliers[: -len(at.weights)])
+        if (bound := lower_bound(problem, curve, at.weights, bands, at.load)) > self.bound:
+            self.bound, self.dual = bound, (at.weights, bands)
+        activity = problem.within_bands(at.activity)
+        if not repair and curve.total(activity) - self.bound > gap:
+            return
+        plan = repaired(problem, activity, at.weights, at.ratios)
+        if plan is not None and (cost := curve.total(plan[0])) < self.cost:
+            self.cost, self.plan = cost, plan
 
 
 def _room(problem: Problem) -> Box:
     if problem.spread is None:
         return Box(problem.lower, problem.upper)
     return Band(problem.lower, problem.upper, problem.band, problem.spread, problem.band_floors())
-
-
-def _start(problem: Problem, room: Box, curve: Curve) -> Point | None:
-    """A point well inside the limits and the goal, on the way from the floors to the middle."""
-    weights = problem.contacts.guess
-    near, far = (problem.ratios(room.inside(part)[: room.levers], weights) for part in (0.0, 0.5))
-    if near.max() < _START_RATIO - 0.1:
-        part = 0.5 * float(((_START_RATIO - near) / np.maximum(far - near, 1e-30)).min())
-        return first_point(problem, room, curve, room.inside(min(part, 0.5)), weights)
-    at_floors, pattern = problem.top(problem.lower)
-    for halvings in range(1, 45):
-        variables = room.inside(0.5**halvings)
-        if room.slack(variables).min() <= 0:
-            return None
-        r, pattern = problem.top(variables[: room.levers], pattern)
-        if r <= (1 + at_floors) / 2:
-            weights = resolvent(problem, variables[: room.levers], (1 + r) / 2, weights)
-            if (weights > 0).all() and problem.ratios(variables[: room.levers], weights).max() < 1:
-                return first_point(problem, room, curve, variables, weights)
-            return None
-    return None
 
 
 def _tidy(problem: Problem, activity: Floats, beyond: float) -> Floats:

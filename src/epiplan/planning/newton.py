@@ -5,6 +5,8 @@
 Everything but the diagonal has the form B K Bᵀ, so a product costs one pass.
 """
 
+from collections import deque
+
 import numpy as np
 from scipy import linalg
 
@@ -15,11 +17,14 @@ from epiplan.planning.problem import Problem
 from epiplan.planning.room import Box, Inverse
 
 _MOST_PASSES = 5_000
+_OUTLIER = 20.0  # a few wrong rows are cheaper to repair than to solve
+_REMEMBERED = 3
 
 
 class NewtonSystem:
     def __init__(self, problem: Problem, room: Box) -> None:
         self.problem, self.room = problem, room
+        self.last_steps: deque[Floats] = deque(maxlen=_REMEMBERED)  # steps turn slowly
         shares = problem.shares
         self.squared_shares: Sparse = shares.multiply(shares).tocsr()
         # A lever that reaches several places ties them together, and K is no longer diagonal.
@@ -39,7 +44,7 @@ class NewtonSystem:
         right: Floats,
         allowed: Floats,
     ) -> Floats:
-        """dw, with no row's residual above `allowed`."""
+        """dw, with residuals of about `allowed`."""
         problem, contacts = self.problem, self.problem.contacts
         middle = 4 * load**2 * (self.squared_shares @ block.diagonal) - 2 * openness
 
@@ -61,7 +66,11 @@ class NewtonSystem:
             )
 
         jacobi = np.maximum(diagonal + contacts.squared @ middle, 1e-14 * diagonal)
-        return conjugate_gradients(apply, right, jacobi, allowed, _MOST_PASSES)
+        step = conjugate_gradients(
+            apply, right, jacobi, allowed, _MOST_PASSES, guesses=self.last_steps, outlier=_OUTLIER
+        )
+        self.last_steps.append(step)
+        return step
 
     def _dense(
         self, middle: Floats, openness: Floats, load: Floats, block: Inverse, is_diagonal: bool

@@ -5,12 +5,13 @@ the path is
 
     cost′ + g − Cᵀm = 0        r + σ = 1        z m = σ p = μ
 
-Each step is Newton's; docs/method.md derives it. There is no corrector: it lengthens the steps,
-but leaves systems on which conjugate gradients need several times the passes.
+Each step is Newton's; docs/method.md derives it. Conjugate gradients need about 1/√μ passes, so
+the last steps cost nearly everything, and the path is left early by extrapolating. There is no
+corrector: it lengthens the steps, but leaves systems that need several times the passes.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from epiplan.planning.newton import NewtonSystem
 from epiplan.planning.problem import Point, Problem
 from epiplan.planning.room import Box
 
-_CENTRING = 0.3
+_CENTRING = 0.4
 _TO_BOUNDARY = 0.9
 _SLOP = 0.5  # the residual allowed in each row of a step, in units of w σ
 
@@ -36,48 +37,25 @@ class Station:
     openness: Floats
     ratios: Floats
     prices: Floats
-
-
-def first_point(
-    problem: Problem, room: Box, curve: Curve, variables: Floats, weights: Floats
-) -> Point:
-    """Scale the weights so that prices match marginal costs, and centre the multipliers."""
-    activity = variables[: room.levers]
-    prices = problem.to_levers(problem.contacts.to_places(weights) ** 2)
-    at_stake = float(-curve.slope(activity) @ activity) or 1.0
-    p = weights**2 * at_stake / (float(prices @ activity) or 1.0)
-    z, sigma = room.slack(variables), 1 - problem.ratios(activity, weights)
-    m = at_stake / len(activity) / z
-    return Point(variables, np.concatenate([z, sigma]), np.concatenate([m, p]))
-
-
-def resumed(problem: Problem, room: Box, earlier: Point) -> Point | None:
-    """A point from the path of a nearby target, with the slacks that it has under this one."""
-    groups = len(problem.contacts.guess)
-    slack = room.slack(earlier.variables) if len(earlier.variables) == len(room.lower) else None
-    if slack is None or slack.min() <= 0:
-        return None
-    ratios = problem.ratios(
-        earlier.variables[: room.levers], np.sqrt(earlier.multipliers[-groups:])
-    )
-    sigma = np.maximum(1 - ratios, earlier.slacks[-groups:])
-    return Point(earlier.variables, np.concatenate([slack, sigma]), earlier.multipliers)
+    end: Point | None = None  # where the step that led here would arrive if carried on to μ = 0
 
 
 def follow(problem: Problem, room: Box, curve: Curve, point: Point) -> Iterator[Station]:
     """The points of the path, until the caller has enough or rounding allows no further step."""
     system = NewtonSystem(problem, room)
+    end = None
     while True:
-        station = _survey(problem, room, point)
+        station = replace(survey(problem, room, point), end=end)
         yield station
         try:
             with np.errstate(divide="raise", over="raise", invalid="raise"):
-                point = _moved(point, _step(system, curve, station))
+                step = _step(system, curve, station)
+                point, end = _moved(point, step), _carried_on(room, curve, point, step)
         except FloatingPointError:
             return
 
 
-def _survey(problem: Problem, room: Box, point: Point) -> Station:
+def survey(problem: Problem, room: Box, point: Point) -> Station:
     contacts, activity = problem.contacts, point.variables[: room.levers]
     weights = np.sqrt(point.multipliers[-len(contacts.guess) :])
     load, openness = contacts.to_places(weights), problem.openness(activity)
@@ -113,6 +91,15 @@ def _moved(point: Point, step: Point) -> Point:
         point.slacks + primal * step.slacks,
         point.multipliers + dual * step.multipliers,
     )
+
+
+def _carried_on(room: Box, curve: Curve, point: Point, step: Point) -> Point:
+    """No point to step from, but near the end a better plan and bound than two more steps give."""
+    reach = 1 / (1 - _CENTRING)
+    least = room.lower if curve.power == -1 else (room.lower + point.variables) / 2
+    variables = np.clip(point.variables + reach * step.variables, least, room.upper)
+    multipliers = np.maximum(point.multipliers + reach * step.multipliers, point.multipliers / 20)
+    return Point(variables, point.slacks, multipliers)
 
 
 def _longest(values: Floats, change: Floats) -> float:

@@ -3,9 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import fields, replace
 
-import numpy as np
-
-from epiplan.model.answer import Answer, Baseline
+from epiplan.model.answer import Answer
 from epiplan.model.arrays import Floats, ratio
 from epiplan.model.plan import Plan
 from epiplan.model.scenario import Scenario
@@ -18,20 +16,32 @@ from epiplan.planning.problem import Problem
 
 def make_plan(scenario: Scenario, policies: Sequence[str] = (), *, twins: bool = False) -> Plan:
     """The proven plan, beside the uniform closure and any other `policies`."""
-    found = answer(scenario.question, policies, twins=twins, cases=_prevalence(scenario))
+    found: Answer
+    if scenario.goal.falling:
+        from epiplan.planning.containment.contain import contain  # brings in scipy.optimize
+
+        found = contain(scenario, policies, twins=twins, cases=_prevalence(scenario))
+    else:
+        found = answer(scenario.question, policies, twins=twins, cases=_prevalence(scenario))
     plan = Plan(**{f.name: getattr(found, f.name) for f in fields(Answer)}, scenario=scenario)
     return replace(plan, notes=(*found.notes, *advice(plan), *scenario.notes))
 
 
-def score(plan: Answer, activity: Floats) -> Baseline:
-    """Someone else's activities: the R that they reach, and the least cost of that same R."""
+def with_yours(plan: Plan, activity: Floats) -> Plan:
+    """Score a user's own activities as the baseline "yours", with the least cost of their R."""
     question, problem = plan.question, Problem.of(plan.question)
-    scored = Comparison(question, problem, plan.r_target or np.inf, plan.activity).score(activity)
-    best = cheapest(problem, scored.r_after * (1 + 1e-9), question.gap) if scored.r_after else None
-    if best is None:
-        return scored
-    least = problem.total_cost(best.activity)
-    return replace(scored, cheapest_cost=min(least, scored.cost) if scored.within_limits else least)
+    if plan.r_target is None:
+        from epiplan.planning.containment.contain import score_containment
+
+        yours = score_containment(plan, activity)
+    else:
+        yours = Comparison(question, problem, plan.r_target, plan.activity).score(activity)
+    if best := cheapest(problem, yours.r_after * (1 + 1e-9), question.gap, tidy=True):
+        least = problem.total_cost(best.activity)
+        yours = replace(
+            yours, cheapest_cost=min(least, yours.cost) if yours.within_limits else least
+        )
+    return replace(plan, baselines={**plan.baselines, "yours": yours})
 
 
 def _prevalence(scenario: Scenario) -> Floats | None:

@@ -131,6 +131,7 @@ class Problem:
             lower=lower,
             upper=upper,
             band=np.zeros(len(lower), dtype=np.intp),
+            spread=None if self.band.any() else self.spread,
         )
 
     def only(self, free: Bools, activity: Floats) -> "Problem":
@@ -157,4 +158,4 @@ class Solution:
     bound_weights: Floats
     band_prices: Floats
     bound: float  # the solver's own reading of the cost's lower bound
-    restart: Point | None = None  # lets a problem with a higher target begin along the path
+    start: Point | None = None  # where its path began, and so where a nearby problem's can

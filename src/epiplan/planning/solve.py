@@ -24,7 +24,7 @@ def solve(
 
     A capped cost is replaced by its convex envelope. With `tidy`, a small problem is solved far
     beyond `gap`, which takes milliseconds and gives activities of exactly 0 and 1. `near` is the
-    solution for a nearby target, from whose path this one can start.
+    solution for a nearby target, whose start this one can reuse.
     """
     if problem.top_exceeds(problem.lower, target * (1 + ROUNDING / 8)):
         return None
@@ -40,7 +40,7 @@ def solve(
         # The margin keeps the goal true in any arithmetic, and costs a sliver of the gap.
         margin = float(np.clip(gap / 1e5, 1e-13, 1e-9))
         unit = problem.per_unit(target * (1 - margin))
-        found = _with_fixed_levers_folded(unit, gap, tidy, near.restart if near else None)
+        found = _with_fixed_levers_folded(unit, gap, tidy, near.start if near else None)
         found = replace(found, bound_weights=found.bound_weights / np.sqrt(target * (1 - margin)))
     return proven(problem, target, found)
 
