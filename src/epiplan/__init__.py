@@ -1,0 +1,112 @@
+"""The cheapest closure plan that stops an epidemic, with a proof.
+
+The names here are the public interface, and docs/api.md describes them. Each is imported when
+it is first used, so that the command starts at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from epiplan.version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from epiplan.economy.table import Economy as Economy
+    from epiplan.errors import EpiplanError as EpiplanError
+    from epiplan.errors import GapWarning as GapWarning
+    from epiplan.errors import InputError as InputError
+    from epiplan.errors import ProofError as ProofError
+    from epiplan.errors import UnreachableGoalError as UnreachableGoalError
+    from epiplan.inputs.economy.load import read_economy as read_economy
+    from epiplan.model.agents.illness import AgeRates as AgeRates
+    from epiplan.model.agents.illness import Illness as Illness
+    from epiplan.model.agents.outbreak import Outbreak as Outbreak
+    from epiplan.model.agents.policy import Policy as Policy
+    from epiplan.model.agents.town import Town as Town
+    from epiplan.model.cost import Cost as Cost
+    from epiplan.model.disease import Disease as Disease
+    from epiplan.model.disease import Stage as Stage
+    from epiplan.model.goal import Goal as Goal
+    from epiplan.model.limits import Limits as Limits
+    from epiplan.model.plan import Plan as Plan
+    from epiplan.model.region import Region as Region
+    from epiplan.model.scenario import Scenario as Scenario
+    from epiplan.model.schedule import Schedule as Schedule
+    from epiplan.model.sectors import Sectors as Sectors
+    from epiplan.model.state import State as State
+    from epiplan.model.venues.city import City as City
+    from epiplan.model.venues.closures import Closures as Closures
+    from epiplan.model.venues.disease import VenueDisease as VenueDisease
+    from epiplan.model.venues.measures import Cap as Cap
+    from epiplan.model.venues.measures import Close as Close
+    from epiplan.model.venues.measures import Effect as Effect
+    from epiplan.model.venues.measures import Measure as Measure
+    from epiplan.model.venues.measures import Takeaway as Takeaway
+    from epiplan.planning.agents.judge import plan_closures as plan_closures
+    from epiplan.planning.schedules.planner import schedule as schedule
+    from epiplan.planning.venues.planner import plan_venues as plan_venues
+    from epiplan.simulation.agents.outcome import simulate_agents as simulate_agents
+    from epiplan.simulation.areas.simulate import simulate as simulate
+    from epiplan.simulation.trajectory import Trajectory as Trajectory
+    from epiplan.simulation.venues.engine import simulate_venues as simulate_venues
+    from epiplan.studies.runner import Runner as Runner
+    from epiplan.studies.uncertainty.confidence import with_confidence as with_confidence
+    from epiplan.studies.uncertainty.parameters import Uncertainty as Uncertainty
+    from epiplan.studies.uncertainty.study import robustness as robustness
+    from epiplan.workflow.api import frontier as frontier
+    from epiplan.workflow.api import plan as plan
+    from epiplan.workflow.files_api import load as load
+    from epiplan.workflow.files_api import run as run
+    from epiplan.workflow.files_api import write_report as write_report
+    from epiplan.workflow.sweep import sweep as sweep
+    from epiplan.workflow.verify import verify as verify
+
+_NAMES_IN = {
+    "economy.table": "Economy",
+    "errors": "EpiplanError GapWarning InputError ProofError UnreachableGoalError",
+    "inputs.economy.load": "read_economy",
+    "model.agents.illness": "AgeRates Illness",
+    "model.agents.outbreak": "Outbreak",
+    "model.agents.policy": "Policy",
+    "model.agents.town": "Town",
+    "model.cost": "Cost",
+    "model.disease": "Disease Stage",
+    "model.goal": "Goal",
+    "model.limits": "Limits",
+    "model.plan": "Plan",
+    "model.region": "Region",
+    "model.scenario": "Scenario",
+    "model.schedule": "Schedule",
+    "model.sectors": "Sectors",
+    "model.state": "State",
+    "model.venues.city": "City",
+    "model.venues.closures": "Closures",
+    "model.venues.disease": "VenueDisease",
+    "model.venues.measures": "Cap Close Effect Measure Takeaway",
+    "planning.agents.judge": "plan_closures",
+    "planning.schedules.planner": "schedule",
+    "planning.venues.planner": "plan_venues",
+    "simulation.agents.outcome": "simulate_agents",
+    "simulation.areas.simulate": "simulate",
+    "simulation.trajectory": "Trajectory",
+    "simulation.venues.engine": "simulate_venues",
+    "studies.runner": "Runner",
+    "studies.uncertainty.confidence": "with_confidence",
+    "studies.uncertainty.parameters": "Uncertainty",
+    "studies.uncertainty.study": "robustness",
+    "workflow.api": "frontier plan",
+    "workflow.files_api": "load run write_report",
+    "workflow.sweep": "sweep",
+    "workflow.verify": "verify",
+}
+_HOMES = {name: module for module, names in _NAMES_IN.items() for name in names.split()}
+
+if not TYPE_CHECKING:
+    __all__ = sorted(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'epiplan' has no attribute '{name}'")
+        return getattr(import_module(f"epiplan.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -8,7 +8,18 @@ from typing import Annotated
 
 import typer
 
-from epiplan.cli import calibrate, check, demo, example, impact, plan, simulate, study, verify
+from epiplan.cli import (
+    calibrate,
+    check,
+    demo,
+    example,
+    frontier,
+    impact,
+    plan,
+    simulate,
+    study,
+    verify,
+)
 from epiplan.errors import EpiplanError, GapWarning
 from epiplan.version import __version__
 
@@ -25,6 +36,7 @@ app.command()(plan.plan)
 app.command()(verify.verify)
 app.command()(simulate.simulate)
 app.command()(calibrate.calibrate)
+study.app.command()(frontier.frontier)
 app.add_typer(study.app, name="study")
 app.command()(impact.impact)
 

@@ -93,6 +93,7 @@ _RIVALS = (
     ("goal.r", "goal.halving_days", "goal.budget", "goal.falling"),
     ("disease.r0", "disease.r_now", "disease.beta", "disease.growth_rate"),
     ("cases.reporting_rate", "cases.seroprevalence"),
+    ("economy.share", "economy.gdp"),
 )
 
 

@@ -71,7 +71,7 @@ def estimate_stages(
         raise InputError("The cases have no dates. Give at least one day.")
     days = np.array([day.toordinal() for day in dates])
     today = days.max() - look_ahead if as_of is None else as_of.toordinal()
-    series = _series(_counts(region, cumulative, len(days)), days, today, look_ahead)
+    series = _series(area_counts(region, cumulative, len(days)), days, today, look_ahead)
     rate, rate_note = _reporting_rate(region, series.at(0), reporting_rate, seroprevalence)
 
     stay = disease.days_in_stage
@@ -88,7 +88,7 @@ def estimate_stages(
     return Estimate(infected, (series.at(0) - active) / rate, date.fromordinal(today), notes)
 
 
-def _counts(region: Region, cumulative: ArrayLike, days: int) -> Floats:
+def area_counts(region: Region, cumulative: ArrayLike, days: int) -> Floats:
     counts = as_floats(cumulative, "The cases")
     if counts.shape != (len(region), days):
         raise InputError(

@@ -1,7 +1,7 @@
 """A plan for a region of areas."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,6 +19,17 @@ class Plan(Answer):
     """The answer to a scenario: `activity` for each lever, its cost, and its proof."""
 
     scenario: Scenario = field(kw_only=True)
+
+    def plot(self) -> Any:
+        """The report's map as an Altair chart."""
+        from epiplan.report.notebook import plot
+
+        return plot(self)
+
+    def _repr_html_(self) -> str:
+        from epiplan.report.notebook import plan_html
+
+        return plan_html(self)
 
     def by_area(self) -> "pd.DataFrame":
         """A row for each area, whatever the levers are. Neighbours have no value."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from epiplan.model.answer import Answer, Baseline
 from epiplan.report.contents import Content
+from epiplan.report.words import noun
 
 PLAN = "plan.csv"
 CERTIFICATE = "certificate.json"
@@ -46,10 +47,12 @@ def answer_files(answer: Answer) -> dict[str, Content]:
 
 def answer_lines(answer: Answer) -> list[str]:
     """A few lines that a non-specialist can read."""
+    unit = noun(answer.question.levers.unit)
     moves = "falls" if answer.r_after < answer.r_before - 0.005 else "goes"
+    opening = "Today's infections fall under this plan. " if answer.r_target is None else ""
     lines = [
-        f"R {moves} from {answer.r_before:.2f} to {answer.r_after:.2f}.",
-        f"The plan keeps {answer.value_kept:.1%} of {answer.question.levers.unit}{_against(answer)}",
+        f"{opening}R {moves} from {answer.r_before:.2f} to {answer.r_after:.2f}.",
+        f"The plan keeps {answer.value_kept:.1%} of {unit}{_against(answer)}",
         _proof_line(answer),
     ]
     if yours := answer.baselines.get("yours"):

@@ -32,6 +32,8 @@ def stored_plan(question: Question, folder: Path) -> tuple[Floats, Certificate]:
         activity = read_plan(folder / PLAN, question.levers)
     except InputError as error:
         raise ProofError(str(error)) from None
+    if question.cost.curve == "root":  # the file gives the share of visits let in
+        activity = activity**2
     return activity, Certificate(kind, vectors)
 
 

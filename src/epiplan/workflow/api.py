@@ -1,0 +1,79 @@
+"""The verbs of the Python interface for areas."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Literal, get_args, get_type_hints
+
+from epiplan.errors import InputError
+from epiplan.model.arrays import PerArea
+from epiplan.model.cost import Cost
+from epiplan.model.disease import Disease
+from epiplan.model.goal import Goal
+from epiplan.model.limits import Limits
+from epiplan.model.plan import Plan
+from epiplan.model.region import Region
+from epiplan.model.scenario import Scenario
+from epiplan.model.sectors import Sectors
+from epiplan.model.state import State
+from epiplan.planning.baselines import POLICIES
+from epiplan.planning.planner import make_plan, with_yours
+from epiplan.studies import frontier as frontiers
+
+
+def plan(
+    region: Region | Scenario,
+    disease: Disease | None = None,
+    goal: Goal | None = None,
+    cost: Cost | Literal["linear", "inverse"] | None = None,
+    *,
+    limits: Limits | None = None,
+    state: State | None = None,
+    sectors: Sectors | None = None,
+    gap: float | None = None,
+    baselines: Sequence[str] | Literal["all"] = (),
+    compare: PerArea | Path | str | None = None,
+) -> Plan:
+    """The cheapest plan that meets the goal, proven to within `gap`.
+
+    Give a region, or a scenario whose parts the other arguments replace. The defaults are the
+    disease "covid-2020", R ≤ 0.9 and the linear cost. The uniform closure is always scored;
+    `baselines` names more. `compare` is your own plan, as activities, a table or a file, and is
+    scored as `plan.baselines["yours"]`. Raises UnreachableGoalError rather than miss the goal.
+    """
+    curve = Cost(cost) if isinstance(cost, str) else cost
+    parts = {"disease": disease, "goal": goal, "cost": curve, "limits": limits, "state": state}
+    scenario = _scenario(region, parts | {"sectors": sectors, "gap": gap})
+    named = [baselines] if isinstance(baselines, str) else list(baselines)
+    found = make_plan(scenario, POLICIES if named == ["all"] else named, twins=bool(named))
+    if compare is None:
+        return found
+    from epiplan.inputs.plan_file import read_plan
+    from epiplan.model.arrays import per_area
+
+    if isinstance(compare, Path | str) or hasattr(compare, "columns"):
+        source = Path(compare) if isinstance(compare, str) else compare
+        return with_yours(found, read_plan(source, scenario.levers))
+    return with_yours(found, per_area(compare, scenario.levers.ids, "compare"))
+
+
+def frontier(
+    subject: Scenario | Plan, targets: int | Iterable[float] = frontiers.POINTS
+) -> frontiers.Frontier:
+    """Proven plans for these targets of R, or for about that many round ones."""
+    return frontiers.frontier(subject.question, targets)
+
+
+def _scenario(subject: Region | Scenario, parts: Mapping[str, Any]) -> Scenario:
+    given = {name: part for name, part in parts.items() if part is not None}
+    for name, hint in get_type_hints(Scenario).items():
+        kind = (get_args(hint) or (hint,))[0]
+        if name in given and kind is not float and not isinstance(given[name], kind):
+            raise InputError(f"{name} is {given[name]!r}. Give an epiplan.{kind.__name__}.")
+    if isinstance(subject, Scenario):
+        return replace(subject, **given) if given else subject
+    if not isinstance(subject, Region):
+        raise InputError(
+            "Give a Region from `epiplan.Region.from_arrays`, or a Scenario from `epiplan.load`."
+        )
+    return Scenario(subject, **{"disease": Disease.preset("covid-2020"), **given})

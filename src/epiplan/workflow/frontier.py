@@ -1,0 +1,49 @@
+"""`epiplan study frontier`, for any engine that plans for a bound on R."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from epiplan.errors import InputError, listing
+from epiplan.inputs.document import Document
+from epiplan.report.words import noun
+from epiplan.studies.frontier import Frontier, frontier
+from epiplan.workflow.engines import engine_for, engine_name
+from epiplan.workflow.result import Result
+
+if TYPE_CHECKING:
+    from epiplan.report.page import Page
+
+
+def run_frontier(document: Document, targets: int | Sequence[float]) -> Result:
+    ask = getattr(engine_for(document), "question", None)
+    if ask is None:
+        raise InputError(
+            f"A plan for [{engine_name(document)}] has no target R, so it has no frontier. "
+            "Use `epiplan study sweep` on its goal."
+        )
+    question, settings, readings = ask(document)
+    found = frontier(question, targets)
+    table, unit = found.to_frame(), question.levers.unit
+    notes = [note for one in found.answers for note in one.notes if note.startswith("WARNING")]
+    if found.unreachable:
+        missed = listing(f"{target:g}" for target in found.unreachable)
+        notes.append(f"The limits allow no plan at R = {missed}.")
+    summary = {"r_before": found.answers[0].r_before, "unit": unit, "gap": table["gap"].max()}
+
+    def page(all_notes: Sequence[str]) -> "Page":
+        from epiplan.report.sections.frontier import frontier_page
+
+        return frontier_page(found, all_notes, settings.title, settings.generated)
+
+    files = {"frontier.csv": table}
+    return Result("frontier", summary, _lines(found), files, settings, readings, notes, page)
+
+
+def _lines(found: Frontier) -> list[str]:
+    unit = noun(found.answers[0].question.levers.unit)
+    lines = [f"The share of {unit} kept:", f"{'R':>8} {'plan':>8} {'uniform':>8}"]
+    for one in found.answers:
+        uniform = one.baselines["uniform"]
+        beside = f"{uniform.value_kept:.1%}" if uniform.meets_goal else "none"
+        lines.append(f"{one.r_target:8.3g} {one.value_kept:8.1%} {beside:>8}")
+    return lines
