@@ -91,7 +91,7 @@ def test_bad_tables(table, old, new, words):
     "text",
     [
         ",722,11,exports\n11,500,150,350\n722,100,200,1700\n",
-        "Title\n\nx;11;722\n11;150,0;500\n722;200;100\nwages;600;1.000\nimports;50;400\nSource: us\n",
+        "T\n\nx;11;722\n11;150,0;500\n722;200;100\nwages;600;1.000\nimports;50;400\nSource: us\n",
         "sector,11,722,output\n11,150,500,1000\n722,200,100,2000\n",
         "sector,11,722,demand,Total\n11,150,500,350,1000\n722,200,100,1700,2000\nTotal,350,600,,\n",
     ],

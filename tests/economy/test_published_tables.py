@@ -103,8 +103,7 @@ def test_beas_own_indented_list(tables):
 def test_built_in_summary_codes_agree_with_the_epas_crosswalk(tables):
     economy = read_economy(tables / USE_AFTER, tables / MAKE_AFTER)
     rows = pd.read_csv(tables / CROSSWALK, dtype=str).dropna(subset="NAICS_2017_Code")
-    rows = rows[rows["NAICS_2017_Code"].str.len() == 6]
-    rows = rows[rows["BEA_2017_Summary_Code"].isin(economy.sectors)]  # not final uses
+    rows = rows[rows["NAICS_2017_Code"].str.fullmatch(r"\d{6}")]
     wanted = rows.groupby("NAICS_2017_Code")["BEA_2017_Summary_Code"].agg(set)
     private = wanted[~wanted.index.str.startswith("92")]
     weights = sector_weights(economy, list(private.index))

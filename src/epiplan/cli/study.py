@@ -1,5 +1,82 @@
 """`epiplan study`."""
 
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
+from epiplan.cli.shared import (
+    Charts,
+    Out,
+    ScenarioFile,
+    Scheduler,
+    Sets,
+    Workers,
+    read_scenario,
+    run,
+)
+
 app = typer.Typer(no_args_is_help=True, help="Ask many questions of one scenario.")
+
+
+class Verb(StrEnum):
+    PLAN = "plan"
+    SIMULATE = "simulate"
+
+
+@app.command()
+def uncertainty(
+    scenario: ScenarioFile,
+    out: Out,
+    plan: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Test this plan.csv, not the best plan.")
+    ] = None,
+    sets: Sets = None,
+    charts: Charts = None,
+    scheduler: Scheduler = None,
+    workers: Workers = None,
+) -> None:
+    """See how often the plan still meets its goal when the inputs are uncertain."""
+    from epiplan.workflow.uncertainty import run_uncertainty
+
+    document = read_scenario(scenario, sets)
+    run(
+        lambda options: run_uncertainty(document, options),
+        out,
+        charts,
+        plan_file=plan,
+        scheduler=scheduler,
+        workers=workers,
+    )
+
+
+@app.command()
+def sweep(
+    scenario: ScenarioFile,
+    out: Out,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=VALUES", help="Such as goal.r=0.8,0.9 or disease.r0=2..3/5."),
+    ] = None,
+    verb: Annotated[Verb, typer.Option("--run", help="What to do at each point.")] = Verb.PLAN,
+    show: Annotated[
+        list[str] | None, typer.Option(metavar="COLUMN", help="A figure to print and chart.")
+    ] = None,
+    sets: Sets = None,
+    charts: Charts = None,
+    scheduler: Scheduler = None,
+    workers: Workers = None,
+) -> None:
+    """Vary any scenario keys over a grid, into one table and a chart."""
+    from epiplan.inputs.sweep_values import parse_values
+    from epiplan.workflow.sweep import run_sweep
+
+    document, values = read_scenario(scenario, sets), parse_values(vary or ())
+    run(
+        lambda options: run_sweep(document, values, verb.value, show or (), options),
+        out,
+        charts,
+        scheduler=scheduler,
+        workers=workers,
+    )

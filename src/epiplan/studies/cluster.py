@@ -1,5 +1,6 @@
 """The workers of a Dask cluster that someone has already started."""
 
+import asyncio
 import logging
 import pickle
 import queue
@@ -7,7 +8,7 @@ import re
 import time
 import warnings
 from collections.abc import Iterator, Mapping
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from typing import Any
 
 from epiplan.errors import InputError
@@ -120,11 +121,25 @@ def _connect(address: str) -> Any:
     except ImportError:
         raise InputError("--scheduler needs Dask. Install the extra: epiplan[cluster].") from None
     try:
+        with ThreadPoolExecutor(1) as thread:  # a notebook's own thread already runs a loop
+            greeting = asyncio.wait_for(_greet(address.rstrip("/")), CONNECT_SECONDS)
+            thread.submit(asyncio.run, greeting).result()
         client: Any = Client
-        return client(address.rstrip("/"), timeout=CONNECT_SECONDS, set_as_default=False)
+        return client(address.rstrip("/"), set_as_default=False)
     except Exception as error:  # whatever else listens there can fail the handshake in any way
         raise InputError(
-            f"No Dask scheduler answers at {address} ({str(error) or type(error).__name__}). "
+            f"No Dask scheduler answers at {address} ({str(error) or 'no reply'}). "
             "Check the address and that `dask scheduler` is running, or leave out --scheduler "
             "to use this machine."
         ) from None
+
+
+async def _greet(address: str) -> None:
+    """A client's own timeout does not cover a port that accepts and then says nothing."""
+    import distributed
+
+    dask: Any = distributed
+    security = dask.Security().get_connection_args("client")
+    async with dask.rpc(address, connection_args=security) as peer:
+        if (kind := (await peer.identity())["type"]) != "Scheduler":
+            raise OSError(f"it is a {kind.lower()}")

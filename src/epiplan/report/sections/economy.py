@@ -11,7 +11,7 @@ from epiplan.report.page import Chart, Figure, Figures, Notes, Page, Section, Ta
 from epiplan.report.words import amount
 
 ASSUMED = (
-    "Every sector buys its inputs in fixed proportions, so its orders fall in step with its output.",
+    "Every sector buys its inputs in fixed proportions, so its orders fall with its output.",
     "Prices stay as they are, and the money that is not spent here is not spent elsewhere.",
     "Lost wages cause no further loss of spending: these are Type I effects.",
 )

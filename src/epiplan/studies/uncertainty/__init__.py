@@ -1,0 +1,1 @@
+"""How sure a plan is, and plans that hold with a given confidence."""

@@ -1,0 +1,86 @@
+"""One draw: the scenario as it might really be, and how a plan fares in it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from epiplan.errors import UnreachableGoalError
+from epiplan.model.arrays import Floats, Sparse, ratio, scaled
+from epiplan.model.mixing import basic_reproduction
+from epiplan.model.scenario import Scenario
+from epiplan.planning.problem import Problem
+from epiplan.studies.tasks import stream
+from epiplan.studies.uncertainty.parameters import Uncertainty, drawn_disease
+
+
+@dataclass(frozen=True)
+class Draw:
+    """`purpose` keeps the draws that make a plan apart from those that test it."""
+
+    purpose: str
+    number: int
+    values: Mapping[str, float]
+
+    def __str__(self) -> str:
+        return ", ".join([f"draw {self.number}", *(f"{k}={v:.6g}" for k, v in self.values.items())])
+
+
+def draws(scenario: Scenario, uncertainty: Uncertainty, count: int, purpose: str) -> list[Draw]:
+    values = uncertainty.values(scenario.disease, count, purpose)
+    return [Draw(purpose, number, one) for number, one in enumerate(values, start=1)]
+
+
+def light(scenario: Scenario) -> Scenario:
+    """Without what no draw needs, so that there is less to hash and to send."""
+    return replace(scenario, region=replace(scenario.region, shapes=None))
+
+
+def drawn_scenario(scenario: Scenario, uncertainty: Uncertainty, draw: Draw) -> Scenario:
+    region, state, values = scenario.region, scenario.state, draw.values
+    if uncertainty.changes_flows:
+        rng = stream(uncertainty.seed, draw.purpose, "flows", draw.number)
+        trips = perturbed(region.trips, uncertainty.flow_noise, uncertainty.dropped_trips, rng)
+        region = replace(region, trips=trips)
+    if state is not None and "reporting" in values:
+        people = state.infected.sum(axis=1) + state.removed
+        factor = np.minimum(1 / values["reporting"], ratio(region.population, people))
+        state = replace(
+            state, infected=state.infected * factor[:, None], removed=state.removed * factor
+        )
+    disease = drawn_disease(scenario.disease, values)
+    r0 = basic_reproduction(region, disease, state) * values.get("transmission", 1.0)
+    disease = replace(disease, r0=r0, r_now=None, beta=None, growth_rate=None)
+    return replace(scenario, region=region, disease=disease, state=state)
+
+
+def perturbed(trips: Sparse, noise: float, dropped: float, rng: np.random.Generator) -> Sparse:
+    """Ma, Liu and Olshevsky's two errors in the flows. Each origin keeps its time away from home.
+
+    An origin that would be left without any trip keeps those that it had.
+    """
+    lengths = np.diff(trips.indptr)
+    origins = np.repeat(np.arange(len(lengths)), lengths)
+    kept = trips.data * np.maximum(1 + np.sqrt(noise) * rng.standard_normal(trips.nnz), 0.0)
+    if dropped > 0:
+        shuffled = np.argsort(origins + rng.random(trips.nnz))
+        rank = np.arange(trips.nnz) - trips.indptr[origins]
+        losses = np.floor(dropped * lengths + rng.random(len(lengths)))  # right on average
+        kept[shuffled[rank < losses[origins]]] = 0.0
+    kept = np.where(np.bincount(origins, kept, len(lengths))[origins] > 0, kept, trips.data)
+    flows = sparse.csr_array((kept, trips.indices, trips.indptr), trips.shape, copy=True)
+    flows.eliminate_zeros()
+    return scaled(flows, rows=ratio(1.0, flows.sum(axis=1)))
+
+
+def r_under(scenario: Scenario, activity: Floats) -> float:
+    return Problem.of(scenario.question).top(activity, tolerance=1e-8)[0]
+
+
+def r_allowed(scenario: Scenario) -> float:
+    """The goal's bound on R. It is 0 where the stages are too slow for any plan to meet it."""
+    try:
+        return scenario.goal.r_target(scenario.disease) or 0.0
+    except UnreachableGoalError:
+        return 0.0

@@ -1,0 +1,79 @@
+"""`goal.confidence`: plan for a tighter goal, and recheck that the stored plan holds as often."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from epiplan.errors import ProofError, UnreachableGoalError
+from epiplan.model.goal import Goal
+from epiplan.model.scenario import Scenario
+from epiplan.planning.problem import Problem
+from epiplan.report.folder import read_summary
+from epiplan.studies.runner import Runner
+from epiplan.studies.uncertainty.confidence import share_holding, with_confidence
+from epiplan.studies.uncertainty.parameters import Uncertainty
+from epiplan.workflow.engines import Options
+from epiplan.workflow.stored import claimed, stored_plan, verify_answer
+
+
+@dataclass(frozen=True, eq=False)
+class Tightened:
+    """Plan `scenario` as usual, and add the rest to the result."""
+
+    scenario: Scenario
+    summary: dict[str, Any]
+    lines: tuple[str, ...]
+    notes: tuple[str, ...]
+
+
+def tighten(
+    scenario: Scenario, uncertainty: Uncertainty, confidence: float, options: Options
+) -> Tightened:
+    runner = Runner(options.scheduler, options.workers, options.checkpoints)
+    margin = with_confidence(scenario, uncertainty, confidence, runner)
+    levers, asked = scenario.levers, scenario.question.r_target
+    aim = (
+        f"To meet the goal in {100 * confidence:g}% of draws, the plan aims at "
+        f"R = {margin.r_target:.3f} where the median needs {asked:.3f}."
+    )
+    if (floor := Problem.of(scenario.question).top(levers.lower)[0]) > margin.r_target:
+        raise UnreachableGoalError(
+            f"{aim} But the limits allow no R below {floor:.3f}. Lower goal.confidence, ease the "
+            "goal or the limits, or narrow the intervals.",
+            lowest=floor,
+        )
+    notes = [f"{aim} {what_is_drawn(scenario, uncertainty)}"]
+    if not margin.is_exact:
+        notes.append(
+            "The plan is proven the cheapest for that R. Since the draws change who meets whom, "
+            "a plan of another shape may hold as often for less."
+        )
+    summary = {"confidence": confidence, "confidence_draws": margin.draws, "r_goal": asked}
+    return Tightened(margin.scenario, summary, (aim,), tuple(notes))
+
+
+def verify_confidence(
+    scenario: Scenario, uncertainty: Uncertainty, confidence: float, folder: Path
+) -> list[str]:
+    """The proof for the tighter goal, then a count of the draws in which the real goal holds."""
+    target = claimed(read_summary(folder), "r_target")
+    if not target > 0:
+        raise ProofError(f"The summary in {folder} has an r_target of {target:g}. Plan again.")
+    question = replace(scenario, goal=Goal(r=target)).question
+    lines = verify_answer(question, folder)
+    share, count = share_holding(
+        scenario, uncertainty, confidence, stored_plan(question, folder)[0]
+    )
+    if share < confidence:
+        raise ProofError(
+            f"The plan meets its goal in {share:.1%} of the draws, not {confidence:.1%}. Plan again."
+        )
+    return [*lines, f"It meets the scenario's goal in {share:.1%} of {count:,} draws."]
+
+
+def what_is_drawn(scenario: Scenario, uncertainty: Uncertainty) -> str:
+    ranges = uncertainty.ranges(scenario.disease)
+    parts = [f"{name} {low:.3g} to {high:.3g}" for name, (low, _, high) in ranges.items()]
+    flows = {"flow_noise": uncertainty.flow_noise, "dropped_trips": uncertainty.dropped_trips}
+    parts += [f"{name} {size:g}" for name, size in flows.items() if size]
+    return f"Drawn: {'; '.join(parts)}."

@@ -1,0 +1,170 @@
+"""Plan or simulate a scenario of any engine at each point of a grid."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from numbers import Real
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal
+
+import pandas as pd
+
+from epiplan.errors import InputError, UnreachableGoalError, listing, suggestion
+from epiplan.inputs.document import Document
+from epiplan.inputs.reading import Reading
+from epiplan.report.contents import Content
+from epiplan.report.sections.sweep import sweep_page
+from epiplan.studies.runner import Runner
+from epiplan.studies.sweep import Finding, Point, Sweep, figures_of, grid
+from epiplan.workflow.answers import PLAN
+from epiplan.workflow.engines import Options, engine_for
+from epiplan.workflow.parcel import Parcel
+from epiplan.workflow.result import GENERATED, Result
+
+Verb = Literal["plan", "simulate"]
+_PLAN_COLUMNS = ("id", "name", "sector", "activity")
+_HEADLINES = ("value_kept", "infections", "cost", "deaths", "peak")
+_MOST_LINES = 12
+
+
+def sweep(
+    scenario: str | PathLike[str] | Document,
+    values: Mapping[str, Sequence[Any]] | Sequence[Mapping[str, Any]],
+    *,
+    run: Verb = "plan",
+    runner: Runner | None = None,
+) -> Sweep:
+    """`values` is a grid, such as {"goal.r": [0.8, 0.9]}, or a list of points of your own."""
+    document = scenario if isinstance(scenario, Document) else Document.read(Path(scenario))
+    return _sweep(document, values, run, runner or Runner())[0]
+
+
+def _sweep(
+    document: Document,
+    values: Mapping[str, Sequence[Any]] | Sequence[Mapping[str, Any]],
+    verb: Verb,
+    runner: Runner,
+) -> tuple[Sweep, list[Reading]]:
+    points = grid(values) if isinstance(values, Mapping) else [dict(point) for point in values]
+    if not points or verb not in ("plan", "simulate"):
+        raise InputError("A sweep needs at least one point, and run = 'plan' or 'simulate'.")
+    with runner:
+        readings = _readings(document, points)
+        files = (path for reading in readings for path in reading.files)
+        parcel = Parcel.of(document, files, travels=runner.scheduler is not None)
+        findings = runner.map(_finding, (parcel, verb), points, "Sweeping")
+    return Sweep(points, findings), readings
+
+
+def _readings(document: Document, points: Sequence[Point]) -> list[Reading]:
+    """Of every file that any point reads. A number names no file, so most points need no look."""
+    kinds: dict[str, Point] = {}
+    for point in points:
+        kinds.setdefault(str([(k, isinstance(v, Real) or v) for k, v in point.items()]), point)
+    readings: list[Reading] = []
+    for point in kinds.values():
+        changed = document.with_keys(point)
+        try:
+            readings += engine_for(changed).check(changed)
+        except InputError as error:
+            raise InputError(f"With {_label(point)}: {error}") from None
+    return readings
+
+
+def _finding(shared: tuple[Parcel, Verb], point: Point) -> Finding:
+    parcel, verb = shared
+    document = parcel.opened(point)
+    try:
+        result: Result = getattr(engine_for(document), verb)(document, Options(workers=1))
+    except UnreachableGoalError as error:
+        return Finding(unreachable=str(error))
+    finally:
+        parcel.require_unchanged()
+    table = result.files.get(PLAN)
+    is_plan = isinstance(table, pd.DataFrame) and "activity" in table
+    plan = pd.DataFrame(table).filter(_PLAN_COLUMNS) if is_plan else None
+    return Finding(figures_of(result.summary), plan, result.all_notes)
+
+
+def run_sweep(
+    document: Document,
+    values: Mapping[str, Sequence[Any]],
+    verb: Verb,
+    shown: Sequence[str],
+    options: Options,
+) -> Result:
+    runner = Runner(options.scheduler, options.workers, options.checkpoints)
+    found, readings = _sweep(document, values, verb, runner)
+    table, keys = found.to_frame(), found.keys
+    missed = [k for k, finding in enumerate(found.findings) if finding.unreachable]
+    if len(missed) == len(table):
+        why = f"With {_label(found.points[0])}: {found.findings[0].unreachable}"
+        raise UnreachableGoalError(f"The goal is out of reach at every point. {why}")
+    figures = _figures(table.drop(columns=["point", *keys]), shown)
+    notes = _notes(found)
+    if missed:
+        labels = listing((f"({_label(found.points[k])})" for k in missed), 3)
+        notes.insert(0, f"WARNING: the goal is out of reach at {labels}. sweep.csv says why.")
+    files: dict[str, Content] = {"sweep.csv": table}
+    if any(finding.plan is not None for finding in found.findings):
+        files["plans.csv"] = found.plan_pieces()
+    summary = {"run": verb, "varied": values, "points": len(table), "unreachable": len(missed)}
+    title = str(document.keys.get("title") or "Sweep")
+    return Result(
+        "sweep",
+        {**summary, "scenario": document.keys},
+        _lines(table, [*keys, *figures]),
+        files,
+        readings=[Reading(one.table, one.files) for one in readings],
+        notes=notes,
+        page=lambda all_notes: sweep_page(
+            title, table, keys, figures, all_notes, GENERATED in all_notes
+        ),
+    )
+
+
+def _figures(table: pd.DataFrame, shown: Sequence[str]) -> list[str]:
+    """The columns to print and chart: those asked for, or else the engine's main results."""
+    numbers = list(table.select_dtypes("number"))
+    for wrong in (name for name in shown if name not in numbers):
+        raise InputError(
+            f"There is no figure '{wrong}' to show.{suggestion(wrong, numbers)} Choose from "
+            f"{listing(numbers, 30)}. The finished points are kept."
+        )
+    if shown:
+        return list(dict.fromkeys(shown))
+    main = [name for word in _HEADLINES for name in numbers if name.split(".")[-1] == word]
+    main.sort(key=lambda name: name.count("."))
+    if "baselines.uniform.value_kept" in numbers:
+        return ["value_kept", "baselines.uniform.value_kept"]
+    return (main or numbers)[:2]
+
+
+def _notes(found: Sweep) -> list[str]:
+    """What holds at most points, and every warning. The rest would bury those."""
+    counts = Counter(note for finding in found.findings for note in finding.notes)
+    done = sum(not finding.unreachable for finding in found.findings)
+    notes = [note for note, count in counts.items() if count == done]
+    for point, finding in zip(found.points, found.findings, strict=True):
+        loud = (
+            note for note in finding.notes if note.startswith("WARNING") and counts[note] < done
+        )
+        notes += [f"{note} (With {_label(point)}.)" for note in loud]
+    return notes
+
+
+def _lines(table: pd.DataFrame, columns: Sequence[str]) -> list[str]:
+    def number(value: float) -> str:
+        return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+    text = (
+        table[list(columns)]
+        .head(_MOST_LINES)
+        .to_string(index=False, na_rep="-", float_format=number)
+    )
+    more = len(table) - _MOST_LINES
+    return [*text.splitlines(), *([f"{more:,} more points are in sweep.csv."] * (more > 0))]
+
+
+def _label(point: Point) -> str:
+    return ", ".join(f"{key}={value}" for key, value in point.items())
