@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from epiplan.errors import InputError
 from epiplan.inputs.areas import roles
 from epiplan.inputs.areas.settings import CasesSettings
-from epiplan.inputs.ids.directory import code_of
 from epiplan.inputs.ids.join import Join
 from epiplan.inputs.ids.joiner import Joiner
 from epiplan.inputs.ids.repeats import breakdown, combined, has_repeats, remedy, without_parts
@@ -81,7 +80,7 @@ def _date_column(table: Table[CasesSettings]) -> Ref | None:
 
 def _column_per_date(table: Table[CasesSettings], joiner: Joiner, dated: list[str]) -> Reports:
     days = convert.days(table, dated, lambda k: f"{table.name}, column '{dated[k]}'")
-    join = _one_spelling(joiner.find())
+    join = joiner.find()
     grid = table.matrix(dated, -math.inf, missing=math.nan, counts=True)
     keep, summed, others = _rows_to_count(table, join, join.labels.codes, np.nansum(grid, axis=1))
     table, join, grid = table.take(keep), join.take(keep), grid[keep]
@@ -116,7 +115,7 @@ def _column_per_area(table: Table[CasesSettings], joiner: Joiner, day: Ref) -> R
 def _long(table: Table[CasesSettings], joiner: Joiner, day: Ref | None) -> Reports:
     count = table.given("count") or _named_count(table, roles.CASES)
     deaths = table.given("deaths")
-    join = _one_spelling(joiner.find())
+    join = joiner.find()
     count = count or table.find(roles.AMOUNT) or table.require(roles.CASES, or_only=True)
     days = np.full(len(table), _only_day(table)) if day is None else table.dates(day)
     counts = table.numbers(count, -math.inf, missing=math.nan, counts=True)
@@ -176,14 +175,6 @@ def _only_day(table: Table[CasesSettings]) -> np.datetime64:
             "each file's name."
         )
     return np.datetime64(table.settings.as_of, "D")
-
-
-def _one_spelling(join: Join) -> Join:
-    """01001 in one file and 1001 in the next are one series, not two that add up."""
-    first: dict[str, str] = {}
-    labels = join.labels.map(lambda value: first.setdefault(code_of(value), value))
-    row = {value: k for k, value in enumerate(join.labels.values)}
-    return replace(join, labels=labels, weights=join.weights[[row[v] for v in labels.values]])
 
 
 def _rows_to_count(

@@ -133,10 +133,7 @@ def _settle_conflicts(
         f"in {reports.place(first).split(', column')[0]}."
     )
     if is_used:
-        raise InputError(
-            f"{text} {reports.advice(first, second)} If the rows are parts of a whole, set "
-            'repeats = "sum".'
-        )
+        raise InputError(f"{text} {reports.advice(first, second)}")
     more = f" There are {len(series.conflicts) - 1:,} more such pairs." * (
         len(series.conflicts) > 1
     )

@@ -19,6 +19,7 @@ from epiplan.inputs.tables.roles import mentions
 from epiplan.inputs.tables.settings import Ref
 from epiplan.inputs.tables.table import Table, quoted
 from epiplan.inputs.tables.words import header_words, is_total
+from epiplan.inputs.venues.distancing import is_distancing
 from epiplan.model.arrays import Floats
 
 ENDS = ("origin", "destination")
@@ -37,6 +38,8 @@ class Edges:
 
 def places_in(table: Table[FlowsSettings]) -> list[Labels]:
     """The columns that may name places, before the areas are known."""
+    if not isinstance(table.settings.rename, dict | None):
+        return []  # a crosswalk stands between these ids and the areas
     if given := [table.settings.columns[end] for end in ENDS if end in table.settings.columns]:
         return _side_by_side(table, given)
     names = [name for (name,) in single_columns(table)]
@@ -44,6 +47,8 @@ def places_in(table: Table[FlowsSettings]) -> list[Labels]:
     others = [name for name in names if not (roles.TRIPS.fit(name) or roles.AMOUNT.fit(name))]
     if corner := _row_labels(table):
         return [table.labels(corner), Labels.of(table.names)]
+    if is_distancing(table):
+        return [table.labels(name) for name in ends if ORIGIN.fit(name)][:1]
     chosen = ends if len(ends) > 1 else others if table.has_header else names[:2]
     return _side_by_side(table, chosen[:_MOST_PLACE_COLUMNS])
 

@@ -14,6 +14,7 @@ from epiplan.inputs.ids.join import MOST_OUTSIDE, Join
 from epiplan.inputs.ids.joiner import Joiner
 from epiplan.inputs.tables.table import Table
 from epiplan.inputs.tables.words import is_total
+from epiplan.inputs.venues.distancing import distancing_flows, is_distancing
 from epiplan.model.arrays import Bools, Floats, Sparse, ratio, scaled
 
 _ROUNDING = 0.02
@@ -23,9 +24,17 @@ _ROUNDING = 0.02
 class Flows:
     trips: Sparse  # areas × areas, origins in rows
     arrivals: Floats  # people, with those from outside the region
+    away_share: Floats | None = None  # if the table measures it
 
 
 def read_flows(table: Table[FlowsSettings], roster: Roster) -> Flows:
+    if is_distancing(table):
+        stops, away = distancing_flows(table, roster.directory)
+        return Flows(stops, stops.sum(axis=0), away)
+    return _read_trips(table, roster)
+
+
+def _read_trips(table: Table[FlowsSettings], roster: Roster) -> Flows:
     table.allow([*ENDS, "count", "id"])
     settings, population, n = table.settings, roster.population, len(roster.ids)
     joiner = Joiner(table, roster.directory, [*ENDS, "id"])
@@ -140,6 +149,7 @@ def _share_unit(edges: Edges, leavers_only: bool) -> float | None:
     if sums.max() <= 1 + _ROUNDING and (edges.counts % 1).any():
         return 1.0
     is_whole = not leavers_only and np.allclose(sums, 100, rtol=_ROUNDING)
+    is_whole = is_whole and (len(sums) >= 10 or bool((edges.counts % 1).any()))
     return 100.0 if edges.is_percent or is_whole else None
 
 

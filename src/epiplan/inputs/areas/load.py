@@ -20,8 +20,10 @@ from epiplan.inputs.document import Document
 from epiplan.inputs.reading import Reading
 from epiplan.inputs.tables.read import read_table
 from epiplan.inputs.tables.table import Table
+from epiplan.model.arrays import Floats
 from epiplan.model.region import AWAY_SHARE, Region
 from epiplan.model.scenario import Scenario
+from epiplan.model.sectors import Sectors
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +54,9 @@ def load_areas(document: Document) -> Loaded:
     limits = read_limits(settings.limits, reader)
     scenario = Scenario(region, disease, goal, cost, limits, state, sectors, settings.goal.gap)
     areas = reader.roster.table
-    filled = settings.model_copy(update=found | {"areas": areas.filled()})
+    # The value's column is written under [value], so that changing it there leaves no trace here.
+    own = {role: ref for role, ref in areas.filled().columns.items() if role != "value"}
+    filled = settings.model_copy(update=found | {"areas": areas.filled(columns=own)})
     return Loaded(scenario, filled, (areas.reading(), *readings, *reader.readings), cases)
 
 
@@ -73,7 +77,7 @@ def _require_consistent(settings: AreaSettings) -> None:
 
 def _read_region(
     settings: AreaSettings, found: dict[str, Any], readings: list[Reading]
-) -> tuple[PerAreaReader, Region, Any]:
+) -> tuple[PerAreaReader, Region, Sectors | None]:
     """The region and its sectors. What is learnt on the way is added to the last two arguments."""
     table: Table[FlowsSettings] | None = None
     if settings.flows.model is None:
@@ -88,6 +92,14 @@ def _read_region(
         found["flows"], reading = table.filled(), table.reading()
         del table  # a national table is large
     readings.append(reading)
+    away: Floats | float | None = flows.away_share
+    if settings.flows.away_share is not None:
+        away = reader.numbers(settings.flows.away_share, "flows.away_share", AWAY_SHARE, 1.0)
+    elif away is None:
+        away, found["flows"] = (
+            AWAY_SHARE,
+            found["flows"].model_copy(update={"away_share": AWAY_SHARE}),
+        )
     sectors = None
     if settings.sectors is None:
         value = read_value(settings.value, roster, flows)
@@ -107,11 +119,11 @@ def _read_region(
         amounts,
         ids=roster.ids,
         names=roster.directory.names[0],
-        away_share=reader.numbers(settings.flows.away_share, "flows.away_share", AWAY_SHARE, 1.0),
+        away_share=away,
         immune=reader.numbers(settings.areas.immune, "areas.immune", 0.0, 1.0),
         transmission=reader.numbers(settings.areas.transmission, "areas.transmission", 1.0),
         unit=unit,
         coordinates=coordinates,
         shapes=shapes,
     )
-    return reader, region, sectors and sectors.build(region)
+    return reader, region, None if sectors is None else sectors.build(region)

@@ -12,7 +12,7 @@ from epiplan.inputs.areas.roster_columns import MOST_AREAS, find_columns, has_tr
 from epiplan.inputs.areas.settings import AreasSettings
 from epiplan.inputs.areas.totals import find_totals
 from epiplan.inputs.ids.crosswalk import Renaming, load_renamings
-from epiplan.inputs.ids.directory import Directory, code_of, cut
+from epiplan.inputs.ids.directory import Directory, code_of, cut, parts_of
 from epiplan.inputs.ids.repeats import count_once
 from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.read import read_table
@@ -162,11 +162,12 @@ def _areas(
 
 def _former(raw: Labels, weights: Sparse, ids: Sequence[str]) -> dict[str, int]:
     """The ids that went whole into an area, so that other tables need no `rename` of their own."""
+    parts = {part: k for k, area in enumerate(ids) for part in parts_of(area)}
     if list(ids) == raw.values:
-        return {}
+        return parts
     whole = weights.tocoo()
     pairs = zip(whole.row.tolist(), whole.col.tolist(), whole.data.tolist(), strict=True)
-    return {raw[row]: area for row, area, share in pairs if share == 1}
+    return parts | {raw[row]: area for row, area, share in pairs if share == 1}
 
 
 def _names(

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 
@@ -21,8 +22,9 @@ from epiplan.inputs.ids.columns import (
 )
 from epiplan.inputs.ids.directory import Directory
 from epiplan.inputs.ids.join import match
+from epiplan.inputs.ids.repeats import combined
 from epiplan.inputs.tables.labels import Labels
-from epiplan.inputs.tables.settings import Ref
+from epiplan.inputs.tables.settings import Crosswalk, Ref
 from epiplan.inputs.tables.table import Table
 from epiplan.inputs.tables.words import fold, is_total
 from epiplan.model.arrays import Bools
@@ -50,7 +52,10 @@ def _find_id(table: Table[AreasSettings], travelled: Sequence[Labels]) -> Ref:
 
     likely = max(coded, key=distinct, default=None)
     options = list(dict.fromkeys([*coded, *singles[:12], *split_columns(table)]))
-    if len(options) > 1 and len(table) <= MOST_AREAS:
+    is_own = not (
+        table.settings.prefix or isinstance(table.settings.rename, Path | list | Crosswalk)
+    )
+    if is_own and len(options) > 1 and len(table) <= MOST_AREAS:
         best, hits = _best_travelled(table, options, travelled)
         # Flows may go by name, and small numbers may match by chance. Then codes are the ids.
         is_name = best not in coded and bool(table.holding("text", best[:1]))
@@ -94,8 +99,13 @@ def _find_name(table: Table[AreasSettings]) -> Ref | None:
     """The column of text that tells most areas apart. A wrong guess changes no figure."""
     texts = [n for n in table.free("text") if not looks_like_id(n) and "geometry" not in fold(n)]
     named = [n for n in texts if NAME.fit(n) or PLACE.fit(n)]
-    areas = len(table.labels(table.log.columns["id"]).values)
-    counts = {n: len(table.labels(n).values) for n in named or texts}
+    ids = table.labels(table.log.columns["id"])
+    areas = len(ids.values)
+    counts = {
+        n: len(table.labels(n).values)
+        for n in named or texts
+        if combined(ids.codes, table.labels(n).codes).max() < 1.5 * areas  # not an age band
+    }
     clear = [n for n, count in counts.items() if NAME.fit(n) or count > areas / 2]
     best = max(clear, key=lambda n: (NAME.fit(n) == 3, counts[n]), default=None)
     return None if best is None else table.use("name", [best])

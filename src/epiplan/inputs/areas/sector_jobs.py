@@ -39,6 +39,9 @@ def read_jobs(table: Table[SectorsSettings], roster: Roster) -> tuple[list[str],
     joiner = Joiner(table, roster.directory)
     join = joiner.find(at_work=True)
     joiner.check_renames(join)
+    is_long = len(join.labels.values) < len(table) and len(table.free("number")) == 1
+    if sector is None and not is_wide and is_long and len(texts := table.free("text")) == 1:
+        sector = table.use("sector", texts)
     if sector is None:
         names, grid = _wide(table, join, table.resolve(jobs) if jobs else _sector_columns(table))
     else:

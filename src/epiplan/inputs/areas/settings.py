@@ -7,6 +7,7 @@ from pydantic import Discriminator, Field, PositiveInt, Tag
 
 from epiplan.inputs.economy.settings import EconomySettings
 from epiplan.inputs.sections.calibration import CalibrationSettings
+from epiplan.inputs.sections.compare import CompareSettings
 from epiplan.inputs.sections.disease import DiseaseSettings
 from epiplan.inputs.sections.goal import CostSettings, GoalSettings
 from epiplan.inputs.sections.report import ReportSettings
@@ -15,7 +16,6 @@ from epiplan.inputs.sections.simulation import AreaSimulationSettings
 from epiplan.inputs.sections.uncertainty import UncertaintySettings
 from epiplan.inputs.settings import Section, Settings
 from epiplan.inputs.tables.settings import FileSettings, Id, TableSettings
-from epiplan.model.region import AWAY_SHARE
 
 
 def _form(setting: Any) -> str:
@@ -72,7 +72,7 @@ class ValueSettings(TableSettings):
 
 
 class FlowsSettings(TableSettings):
-    away_share: PerAreaSetting = AWAY_SHARE
+    away_share: PerAreaSetting | None = None
     outside: Outside = "error"
     rows: Literal["origins", "destinations"] | None = None  # of a matrix
     shares: bool | None = None
@@ -134,6 +134,7 @@ class AreaSettings(Settings):
     cost: CostSettings = Field(default_factory=CostSettings)
     limits: LimitsSettings = Field(default_factory=LimitsSettings)
     simulation: AreaSimulationSettings = Field(default_factory=AreaSimulationSettings)
+    compare: CompareSettings = Field(default_factory=CompareSettings)
     report: ReportSettings = Field(default_factory=ReportSettings)
     schedule: ScheduleSettings | None = None
     calibration: CalibrationSettings | None = None

@@ -22,8 +22,15 @@ def find_totals(
     labelled = np.array([is_total(area) for area in ids])
     if names is not ids:
         labelled |= [is_total(name) for name in names]
-    # A place may be called "All Hallows", but a total is at least as large as a usual area.
-    totals = labelled & (people >= np.median(people)) & ~labelled.all()
+    # "ALL" or "Alle" may be a place. A total says "total", or outweighs every place.
+    says_total = np.zeros(len(ids), dtype=bool)
+    says_total[labelled] = [
+        "total" in f"{ids[k]} {names[k]}".lower() for k in np.flatnonzero(labelled)
+    ]
+    is_largest = people >= np.where(
+        has_trips, people[~labelled].sum(), people[~labelled].max(initial=0)
+    )
+    totals = labelled & (says_total | is_largest) & ~labelled.all()
     rest = np.flatnonzero(~totals)
     free = ~has_trips[rest] & (people[rest] > 0)
     if not free.any() or len(rest) < 3:

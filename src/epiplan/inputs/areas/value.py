@@ -17,6 +17,7 @@ from epiplan.inputs.ids.repeats import count_once
 from epiplan.inputs.reading import Reading
 from epiplan.inputs.tables.read import read_table
 from epiplan.inputs.tables.roles import mentions
+from epiplan.inputs.tables.settings import Ref
 from epiplan.inputs.tables.table import Table
 from epiplan.model.arrays import Floats
 
@@ -75,7 +76,10 @@ def _from_areas(settings: ValueSettings, roster: Roster, flows: Flows) -> Value:
         raise InputError(
             f"Unknown key 'value.columns.{min(unknown)}'. The keys here are id, value."
         )
-    ref = settings.columns.get("value") or table.find(roles.VALUE)
+    if "value" in settings.columns:
+        ref: Ref | None = table.use("value", table.resolve(settings.columns["value"]))
+    else:
+        ref = table.find(roles.VALUE)
     if ref is None:
         if settings.source or settings.unit:
             raise InputError(

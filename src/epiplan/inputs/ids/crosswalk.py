@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -15,13 +16,20 @@ from epiplan.inputs.ids.columns import Candidate, single_columns, split_columns
 from epiplan.inputs.ids.directory import Directory, code_of, cut
 from epiplan.inputs.tables.read import read_table
 from epiplan.inputs.tables.roles import Role
-from epiplan.inputs.tables.settings import Crosswalk, FileSettings, Renames, Step, TableSettings
+from epiplan.inputs.tables.settings import (
+    Crosswalk,
+    FileSettings,
+    Ref,
+    Renames,
+    Step,
+    TableSettings,
+)
 from epiplan.inputs.tables.table import Table
 from epiplan.inputs.tables.words import counted
 
 _OLD = Role("old", "from source before former")
 _NEW = Role("new", "to target after current")
-_SHARE = Role("share", "weight fraction proportion ratio afact factor percent", "number")
+_SHARE = Role("share", "weight fraction proportion ratio afact factor percent pct", "number")
 _ROUNDING = 0.02
 _SAMPLE = 20_000
 BY_POPULATION = math.nan
@@ -114,6 +122,7 @@ def _from_table(
         share = crosswalk.find(_SHARE)
         new = _column(crosswalk, _NEW, None if wanted is None else [wanted], arriving)
         old = _column(crosswalk, _OLD, arriving)
+        share = share or _shares_by_content(crosswalk, old)
         shares = (
             np.full(len(crosswalk), BY_POPULATION) if share is None else crosswalk.numbers(share)
         )
@@ -134,6 +143,17 @@ def _from_table(
         f"Renamed by {crosswalk.name} ({roles}): {len(renaming.olds):,} ids, {split:,} split."
     )
     return renaming
+
+
+def _shares_by_content(crosswalk: Table[Crosswalk], old: Ref) -> Ref | None:
+    """A column that sums to 1 or 100 for each old id, if some are split."""
+    olds = crosswalk.labels(old)
+    for name in crosswalk.free("number") if len(olds.values) < len(olds) else ():
+        with suppress(InputError):
+            sums = olds.sums(crosswalk.numbers(name))
+            if any(np.allclose(sums, whole, rtol=_ROUNDING) for whole in (1, 100)):
+                return crosswalk.use("share", [name])
+    return None
 
 
 def _from_rows(rows: list[tuple[str, str, float]], has_shares: bool) -> Renaming:

@@ -22,6 +22,7 @@ _KINDS = (
 _BEFORE = re.compile(rf"^(?:(?:{_KINDS})(?: (?:of|di|de|del|du|des|d))?|city of) ")
 _AFTER = re.compile(rf" (?:(?:{_KINDS})(?: of)?|city of)$")
 _CENSUS_PREFIX = re.compile(r"^\d{3}[0-9A-Z]{2,4}US(?=\d)")
+_COMPOUND, _LONG_CODE = re.compile(r"\s*[,+;/|&]\s*"), re.compile(r"\w*\d{3}\w*")
 _MOST_COMPARED = 3000
 
 
@@ -34,6 +35,12 @@ def without_census_prefix(text: str) -> str:
     return _CENSUS_PREFIX.sub("", text)
 
 
+def parts_of(text: str) -> list[str]:
+    """The codes in an id that joins several, such as "E09000001,E09000033"; else none."""
+    parts = [] if text.isalnum() else _COMPOUND.split(text)
+    return parts if len(parts) > 1 and all(map(_LONG_CODE.fullmatch, parts)) else []
+
+
 def _key(words: str) -> str:
     return re.sub(r"\bsaint(e?)\b", r"st\1", words).replace(" ", "")
 
@@ -44,6 +51,8 @@ def _whole(name: str) -> list[str]:
 
 def _shortened(name: str) -> list[str]:
     """Without a word such as "County", without ", Alabama", and without both."""
+    if parts_of(name):
+        return []
     forms = [fold(name), fold(re.split(r",| \(", name)[0])]
     forms += [_AFTER.sub("", _BEFORE.sub("", form)) for form in forms]
     return [_key(form) for form in dict.fromkeys(forms) if form != forms[0]]
@@ -108,8 +117,8 @@ class Directory:
                 found[[k, rival]] = AMBIGUOUS
 
     def near(self, value: str, among: Sequence[int]) -> int | None:
-        """The area that a name may be a misspelling of. Codes are never near each other."""
-        if sum(map(str.isalpha, value)) < 3:
+        """The area that a name may be a misspelling of. Not for codes, nor for cities."""
+        if sum(map(str.isalpha, value)) < 3 or value.casefold().endswith(" city"):
             return None
         keys = {
             key: area

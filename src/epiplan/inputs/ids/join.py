@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -11,7 +11,7 @@ from scipy import sparse
 
 from epiplan.errors import InputError, listing
 from epiplan.inputs.ids.crosswalk import Renaming
-from epiplan.inputs.ids.directory import AMBIGUOUS, Directory, code_of, cut
+from epiplan.inputs.ids.directory import AMBIGUOUS, Directory, code_of, cut, parts_of
 from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.table import Table
 from epiplan.inputs.tables.words import counted
@@ -21,7 +21,6 @@ from epiplan.model.arrays import Bools, Floats, Ints, Sparse, ratio
 Level = Literal["same", "finer", "coarser"]
 MOST_OUTSIDE = 0.05
 _ITEMS = ("rows", "shapes")
-_COMPOUND = re.compile(r"\s*[,+;/|&]\s*")
 _ROUNDED = re.compile(r"\d[.,]\d{1,5}[eE]\+\d\d")
 
 
@@ -70,6 +69,15 @@ class Join:
         used = np.bincount(self.labels.codes[keep], minlength=len(self.known)) > 0
         weights = self.weights[np.flatnonzero(used)]
         return Join(self.labels.take(keep), weights, self.areas, self.ambiguous, self.level)
+
+    def in_one_spelling(self) -> "Join":
+        """01001 in one row and 1001 in another are the same id twice, not two that add up."""
+        first: dict[tuple[str, int], int] = {}
+        keys = zip(map(code_of, self.labels.values), self.targets.tolist(), strict=True)
+        same = np.array([first.setdefault(key, k) for k, key in enumerate(keys)], dtype=np.intp)
+        kept, codes = np.unique(same, return_inverse=True)
+        labels = Labels(codes[self.labels.codes], [self.labels.values[k] for k in kept.tolist()])
+        return replace(self, labels=labels, weights=self.weights[kept])
 
     def strangers(self, amounts: Floats) -> str:
         """The labels that carry most of what is dropped, given an amount for each label."""
@@ -163,9 +171,8 @@ def _located(values: Sequence[str], areas: Directory, level: Level, ambiguous: l
     unknown = np.flatnonzero(found < 0).tolist()
     covers = _coarser(values, areas) if level == "coarser" else {}
     for k in unknown:
-        if _COMPOUND.search(values[k]) and len(parts := _COMPOUND.split(values[k])) > 1:
-            are_codes = all(re.fullmatch(r"\w*\d{3}\w*", part) for part in parts)
-            places = areas.locate(parts, loosely=False) if are_codes else found[:0]
+        if parts := parts_of(values[k]):
+            places = areas.locate(parts, loosely=False)
             covers[k] = np.unique(places[places >= 0]).tolist()
     if covers := {k: places for k, places in covers.items() if places and found[k] < 0}:
         rows = np.append(rows, np.repeat(list(covers), [len(p) for p in covers.values()]))

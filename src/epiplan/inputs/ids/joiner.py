@@ -82,14 +82,13 @@ class Joiner:
 
     def find(self, role: str = "id", *, at_work: bool = False) -> Join:
         """The join of the one column of ids. With `at_work`, a workplace beats a home."""
-        if (ref := self.table.given(role)) is not None:
-            return self.column(ref)
-        options = self.options()
-        if not options:
-            raise self.no_match(role)
-        if at_work:
-            options = [o for o in options if DESTINATION.fit(o.columns[0])] or options
-        return self.column(self.table.use(role, self.agreed(options, role).columns))
+        if (ref := self.table.given(role)) is None:
+            if not (options := self.options()):
+                raise self.no_match(role)
+            if at_work:
+                options = [o for o in options if DESTINATION.fit(o.columns[0])] or options
+            ref = self.table.use(role, self.agreed(options, role).columns)
+        return self.column(ref).in_one_spelling()
 
     def options(self, least: float = _CLEAR) -> list[Option]:
         """The columns that match the areas at `least` so well as the best, which comes first."""

@@ -18,6 +18,8 @@ _PARTS = (
     "age ages agegroup ageband sex gender eta sesso alter altersgruppe geschlecht edad sexo sexe "
     "leeftijd geslacht idade wiek alder kon kjonn sector industry naics nace sic ethnicity race"
 )
+_NO_PARTS = "year date time period unit measure level"
+_OR_SUM = ' If the rows are parts of a whole, set repeats = "sum".'
 _TOTAL_CODES = frozenset({"T", "_T", "TOT", "BTSX"})
 _MOST_LEVELS = 300
 
@@ -86,34 +88,32 @@ def count_once(table: Table[Any], ids: Labels, amounts: Floats, *, summed: bool)
     if names := breakdown(left, keys[keep]):
         table.note(f"each id's rows were summed over {listing(names)}.")
     else:
-        require_once(
-            left, ids.take(keep), ' If the rows are parts of a whole, set repeats = "sum".'
-        )
+        require_once(left, ids.take(keep), or_sum=True)
     return keep
 
 
-def require_once(table: Table[Any], ids: Labels, advice: str = "") -> None:
+def require_once(table: Table[Any], ids: Labels, *, or_sum: bool = False) -> None:
     if len(ids.values) < len(ids):
         first, second = first_repeat(ids.codes.astype(np.intp))
         raise InputError(
             f"{table.place(second)}: '{ids[second]}' is listed twice (also in "
-            f"{table.place(first)}). {remedy(table, first, second)}{advice}"
+            f"{table.place(first)}). {remedy(table, first, second, or_sum)}"
         )
 
 
-def remedy(table: Table[Any], first: int, second: int) -> str:
+def remedy(table: Table[Any], first: int, second: int, or_sum: bool = True) -> str:
     """How to keep one of two rows: with `where`, if a column of a few values tells them apart."""
     pair = table.take(np.array([first, second]))
     apart = [name for name in table.free() if len(pair.labels(name).values) > 1][:_MOST_LEVELS]
     few = [n for n in apart if len(table.labels(n).values) <= min(len(table) / 2, _MOST_LEVELS)]
     if not few:
-        return "Give it once."
+        return "Give it once." + _OR_SUM * or_sum
     name = min(few, key=lambda name: len(table.labels(name).values))
     values = table.labels(name).values
     return (
         f"Column '{name}' holds {listing(values, 8)}: keep one, such as "
         f'where = {{ "{name}" = "{pair.labels(name)[1]}" }} in [{table.section}].'
-    )
+    ) + _OR_SUM * (or_sum and not mentions(name, _NO_PARTS))
 
 
 def first_repeat(keys: Ints) -> tuple[int, int]:

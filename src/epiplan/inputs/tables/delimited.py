@@ -19,6 +19,7 @@ from epiplan.inputs.tables.settings import FileSettings
 from epiplan.inputs.tables.unpack import require_shape
 
 SAMPLE_BYTES = 2**18
+LARGE_BYTES = 2**16  # smaller files go through the csv module, which puts up with more
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -26,6 +27,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_ESCAPED_JSON = re.compile(rb'"[{\[]\\"[^"]')  # Spark writes a quote within quotes as \"
 _DECLARED = re.compile(rb'"?sep=(.)"?(?=[\r\n])')
 
 
@@ -99,8 +101,10 @@ def split_rows(data: bytes, separator: str | None, name: str) -> list[list[str]]
 
 def read_delimited(data: bytes, settings: FileSettings, name: str) -> Part:
     data, separator = _with_separator(data, settings.separator)
+    if _ESCAPED_JSON.search(data[:SAMPLE_BYTES]):
+        data = data.replace(b'\\"', b'""')
     form = f"text separated by {_SEPARATORS.get(separator, repr(separator))}"
-    part = _read_large(data, separator, settings, name, form) if len(data) > SAMPLE_BYTES else None
+    part = _read_large(data, separator, settings, name, form) if len(data) > LARGE_BYTES else None
     if part is None:
         require_shape(name, data.count(b"\n"))
         part = from_rows(_rows(data.decode("utf-8"), separator, name), settings.header, name, form)

@@ -19,7 +19,9 @@ _HEADER_WORDS = frozenset(
     | {"flow", "trips", "sector", "activity", "residents"}
 )
 _REMARK = re.compile(
-    r"[#*©†]|\(\d\)\s|(sources?|notes?|footnotes?|fonte|fuente|quelle|bron|nota|stand)\b.*:", re.I
+    r"[#*©†]|\(\d\)\s|(sources?|notes?|footnotes?|fonte|fuente|quelle|bron|nota|stand)\b.*:"
+    r"|(foot)?notes$|[-_=]{4,}$",
+    re.I,
 )
 
 
@@ -69,7 +71,7 @@ def is_footnote(row: Row, after_gap: bool) -> bool:
         return True
     words = len(cells[0].split())
     if len(cells) == 1:
-        return words >= 5 or ": " in cells[0] or (after_gap and not is_number(cells[0]))
+        return words >= 5 or ": " in cells[0] or (after_gap and words > 1)
     return after_gap and words >= 3 and not any(map(is_number, cells))
 
 

@@ -251,15 +251,22 @@ class Table(Generic[S]):
 
     def reading(self) -> Reading:
         log = self.log
-        roles = [f"{role} = {quoted(self.resolve(r), ' + ')}" for role, r in log.columns.items()]
+        roles = [f"{role} = {quoted(self.resolve(r), ' + ')}" for role, r in self._roles()]
         facts = [*log.facts[:1], *([f"Columns: {', '.join(roles)}."] * bool(roles)), *log.facts[1:]]
         files, notes = (tuple(dict.fromkeys(items)) for items in (log.files, log.notes))
         return Reading(self.section, files, tuple(dict.fromkeys(facts)), notes)  # type: ignore[arg-type]
 
+    def _roles(self) -> list[tuple[str, Ref]]:
+        """In the order of the table's columns, whatever the order in which they were found."""
+        names = self.names
+        return sorted(
+            self.log.columns.items(), key=lambda r: (names.index(self.resolve(r[1])[0]), r[0])
+        )
+
     def filled(self, **found: Any) -> S:
         """The settings with the files, the columns and any other `found` keys written out."""
         return self.settings.model_copy(
-            update={"columns": dict(self.log.columns), **self.log.keys, **found}
+            update={"columns": dict(self._roles()), **self.log.keys, **found}
         )
 
 

@@ -1,0 +1,125 @@
+"""`epiplan example`, against a server on loopback that serves the real data."""
+
+import gzip
+import hashlib
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import pytest
+
+from epiplan.inputs.areas.load import load_areas
+from epiplan.inputs.document import Document
+from epiplan.inputs.examples.fetch import EXAMPLES, Example
+
+FOLDERS = ("nyc-zip", "new-york-*", "us-counties", "italy-provinces", "england-local-authorities")
+
+
+@pytest.fixture(scope="module")
+def originals(data):
+    """Each file's content by its hash, also as it was before it was compressed."""
+    paths = [
+        p for folder in FOLDERS for p in data.glob(f"{folder}/**/*.*") if "derived" not in p.parts
+    ]
+    contents = [path.read_bytes() for path in paths]
+    wanted = ("co-est", "dpc-", "mergedflows")
+    contents += [
+        gzip.decompress(p.read_bytes())
+        for p in paths
+        if p.match("*.gz") and p.name.startswith(wanted)
+    ]
+    return {hashlib.sha256(content).hexdigest(): content for content in contents}
+
+
+@pytest.fixture
+def server(originals, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    pins = {d.url(""): d.sha256 for name in EXAMPLES for d in Example.named(name).downloads}
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.server.asked.append(self.path)
+            content = originals[pins[self.path]]
+            fault = self.server.fault if self.path.endswith("LockdownOFF.csv") else None
+            self.send_response(404 if fault == "gone" else 200)
+            self.send_header("Content-Length", str(len(content)))
+            self.end_headers()
+            sent = {"cut off": content[:1000], "corrupt": content[::-1], "gone": b""}
+            self.wfile.write(sent.get(fault, content))
+
+        def log_message(self, *_):
+            pass
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as running:
+        running.asked, running.fault = [], None
+        running.mirror = f"http://127.0.0.1:{running.server_port}"
+        thread = threading.Thread(target=running.serve_forever, args=(0.01,))
+        thread.start()
+        yield running
+        running.shutdown()
+        thread.join()
+
+
+@pytest.mark.parametrize(
+    ("name", "areas", "credit"),
+    [
+        ("nyc", 177, "Mental Hygiene"),
+        ("new-york", 62, "Census"),
+        ("italy", 107, "ISTAT"),
+        ("england", 315, "Crown"),
+    ],
+)
+def test_an_example_downloads_and_loads(epiplan, server, tmp_path, name, areas, credit):
+    run = epiplan("example", name, "--out", tmp_path, "--mirror", server.mirror)
+    assert run.status == 0, run.err
+    assert credit in run.out
+    assert credit in (tmp_path / "CREDITS.txt").read_text(encoding="utf-8")
+    scenario = load_areas(Document.read(tmp_path / "scenario.toml")).scenario
+    assert len(scenario.region) == areas
+    assert all(scenario.region.shapes)
+    assert scenario.state.infected.sum() > 0
+
+
+def test_every_address_is_the_one_that_the_sources_give(data):
+    sources = "".join(path.read_text(encoding="utf-8") for path in data.glob("*/SOURCES.md"))
+    for download in (d for name in EXAMPLES for d in Example.named(name).downloads):
+        owner, repository, commit, _ = download.address.split("/", 3)
+        assert any(f"{owner}/{repository}{mark}{commit}" in sources for mark in (" | ", " @ "))
+
+
+@pytest.mark.parametrize(
+    ("fault", "message"),
+    [
+        ("cut off", "connection failed or broke"),
+        ("corrupt", "does not match its hash"),
+        ("gone", "404"),
+    ],
+)
+def test_a_failed_download_leaves_nothing_broken_and_resumes(
+    epiplan, server, tmp_path, fault, message
+):
+    command = ("example", "italy", "--out", tmp_path, "--mirror", server.mirror)
+    server.fault = fault
+    run = epiplan(*command)
+    assert run.status == 2
+    assert message in run.err
+    left = {path.name for path in tmp_path.rglob("*") if path.is_file()}
+    assert left == {"ItalianProvinces.csv", "ProvincialCommutingGraph.csv"}
+    server.fault, server.asked = None, []
+    assert epiplan(*command).status == 0
+    assert len(server.asked) == 3
+
+
+def test_a_users_edits_are_never_replaced(epiplan, server, tmp_path):
+    command = ("example", "italy", "--out", tmp_path, "--mirror", server.mirror)
+    (tmp_path / "scenario.toml").write_text("mine")
+    assert "It was kept" in epiplan(*command).out
+    (tmp_path / "data/LockdownOFF.csv").write_text("mine")
+    assert "is not the example's file" in epiplan(*command).err
+    assert (tmp_path / "scenario.toml").read_text() == (
+        tmp_path / "data/LockdownOFF.csv"
+    ).read_text()
+
+
+def test_an_unknown_example(epiplan, tmp_path):
+    run = epiplan("example", "itly", "--out", tmp_path)
+    assert (run.status, "Did you mean 'italy'" in run.err) == (2, True)
