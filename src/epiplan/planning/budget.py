@@ -11,6 +11,7 @@ import numpy as np
 
 from epiplan.errors import UnreachableGoalError
 from epiplan.model.arrays import Floats
+from epiplan.model.levers import ROUNDING
 from epiplan.planning.cheapest import cheapest, is_convex
 from epiplan.planning.curve import Curve
 from epiplan.planning.problem import Problem, Solution
@@ -23,7 +24,7 @@ _BISECTIONS = 12
 
 def lowest_r(problem: Problem, budget: float, gap: float) -> tuple[float, Solution]:
     """The lowest target that was met within the budget, and the plan that meets it."""
-    if (least := problem.total_cost(problem.upper)) > budget + 1e-12:
+    if (least := problem.total_cost(problem.upper)) > budget + ROUNDING:
         raise UnreachableGoalError(
             f"The ceilings alone cost {least:.4g} of the value, above goal.budget = {budget:g}. "
             "Raise the budget or limits.max_activity.",
@@ -34,7 +35,7 @@ def lowest_r(problem: Problem, budget: float, gap: float) -> tuple[float, Soluti
         free = np.where(problem.value > 0, problem.upper, problem.lower)
     floor, high = problem.top(problem.lower)[0], problem.top(free)[0]
     shut = cheapest(problem, 0.0, gap) if floor == 0 else None
-    if shut and problem.total_cost(shut.activity) <= budget:
+    if shut and problem.total_cost(shut.activity) <= budget + ROUNDING:
         return 0.0, shut
     target, found = best = _standing(problem, free, high)
     if high > floor * (1 + _R_RESOLUTION):

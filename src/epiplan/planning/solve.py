@@ -116,6 +116,6 @@ def _at_floors(problem: Problem, activity: Floats) -> Solution:
     _, pattern = problem.top(activity)
     curve, bands = Curve.of(problem), np.zeros_like(activity)
     best = minimize_scalar(
-        lambda size: -lower_bound(problem, curve, np.exp(size) * pattern, bands), bounds=(-10, 8)
+        lambda size: -lower_bound(problem, curve, np.exp(size) * pattern, bands), bounds=(-10, 5)
     )
     return Solution(activity, pattern, np.exp(best.x) * pattern, bands, -float(best.fun))

@@ -59,7 +59,7 @@ def engine_name(document: Document) -> str:
                 raise InputError(f"{document.name}: unknown key '{key}'.{hint}")
         raise InputError(
             f"{document.name} does not say how people meet. Add one of [flows], [venues], "
-            '[agents] and [network], or give --flows. With coordinates only: flows.model = "gravity".'
+            '[agents] and [network], or give --flows. Without trips: flows.model = "gravity".'
         )
     return ENGINES[chosen[0]]
 

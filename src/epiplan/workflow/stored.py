@@ -49,11 +49,11 @@ def verify_answer(question: Question, folder: Path) -> list[str]:
     except ProofError as error:
         raise ProofError(f"{folder / PLAN}: {error}") from None
     require_claim(summary, "r_target", target)
-    require_claim(summary, "r_after", proof.r_seen * (1 - 1e-6), proof.r_at_most * (1 + 1e-6))
     lines = [
         f"The plan keeps its limits, and R is at most {target:.6g}.",
         verify_cost(question, summary, activity, proof.cost_at_least),
     ]
+    require_claim(summary, "r_after", proof.r_seen * (1 - 1e-6), proof.r_at_most * (1 + 1e-6))
     if question.budget is not None:
         require_claim(summary, "cost", -math.inf, question.budget)
         least = proof.r_at_least(target, question.budget)
