@@ -17,7 +17,7 @@ TOOLTIP = "#vg-tooltip-element.visible"
 
 @pytest.fixture(scope="module")
 def plain():
-    return page_of(scenario_of(grid()), notes=[MARKUP])
+    return page_of(scenario_of(grid()), notes=[MARKUP, "WARNING: mind this."])
 
 
 def lightness(tab):
@@ -48,6 +48,8 @@ def test_the_first_screen_has_the_answer_and_the_map(show, plain):
     expect(tab.locator("#chart-map .role-legend")).to_contain_text("Activity (% of normal)")
     assert_shows(tab, plan.activity)
     assert tab.locator(".chart svg").count() == len(list(page.charts()))
+    expect(tab.get_by_role("link", name="1 caution")).to_be_in_viewport()
+    expect(tab.locator("#cautions")).to_have_text("WARNING: mind this.")
 
 
 def test_the_slider_moves_the_map_the_figures_and_the_marker(show, plain):
@@ -159,3 +161,17 @@ def test_print_keeps_the_charts_within_the_paper_and_drops_the_controls(show, pl
     expect(tab.get_by_role("slider")).to_be_hidden()
     expect(tab.locator("#chart-map svg")).to_be_visible()
     assert tab.evaluate("document.documentElement.scrollWidth") <= 690
+
+
+def test_the_demo_from_the_command_line(show, epiplan, tmp_path):
+    run = epiplan("demo", "--out", tmp_path / "demo")
+    tab = show(run.folder / "report.html")
+    expect(tab.locator("h1")).to_contain_text(f"{run.summary['value_kept']:.0%} of jobs")
+    expect(tab.locator(".badge")).to_contain_text("Generated")
+    expect(tab.locator("main")).to_contain_text("illustrative")
+    expect(tab.locator(SHAPES)).to_have_count(160)
+    assert (run.folder / "plan.geojson").is_file()
+    scenario, out = run.folder / "inputs/scenario.toml", tmp_path / "still"
+    assert epiplan("plan", scenario, "--set", "report.slider=false", "--out", out).status == 0
+    assert 'type="range" min="0"' in (run.folder / "report.html").read_text(encoding="utf-8")
+    assert 'type="range" min="0"' not in (out / "report.html").read_text(encoding="utf-8")

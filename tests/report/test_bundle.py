@@ -14,7 +14,7 @@ build = bundle.vega_script.__wrapped__  # as a new process would call it
 def builds(monkeypatch, tmp_path):
     made = []
     (tmp_path / "temporary").mkdir()
-    monkeypatch.setattr(vl_convert, "javascript_bundle", lambda: made.append(1) or "script é\n;")
+    monkeypatch.setattr(vl_convert, "javascript_bundle", lambda _: made.append(1) or "script é\n;")
     monkeypatch.setattr(bundle, "user_cache_path", lambda name: tmp_path / "home" / name)
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "temporary"))
     return made

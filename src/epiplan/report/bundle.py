@@ -27,7 +27,7 @@ def vega_script() -> str:
                 return script.decode()
     import vl_convert
 
-    built = vl_convert.javascript_bundle()
+    built = vl_convert.javascript_bundle("window.vegaEmbed = vegaEmbed;")
     for folder in _folders():
         with suppress(OSError):
             _keep(folder / name, built.encode())

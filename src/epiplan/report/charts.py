@@ -223,7 +223,7 @@ def scatter(
         if channel["scale"].get("type") == "log":
             channel["scale"]["padding"] = 10
     tooltip = [{"field": "label", "title": "Name"}, x.tooltip("x"), y.tooltip("y")]
-    mark = {"type": "circle", "size": 55 if shown.sum() < 400 else 22, "color": theme.PLAN}
+    mark: Spec = {"type": "circle", "size": 55 if shown.sum() < 400 else 22, "color": theme.PLAN}
     mark |= {"opacity": 0.9, "stroke": theme.MUTED, "strokeWidth": 0.4}
     points: Spec = {"mark": mark, "encoding": {"tooltip": tooltip}}
     if activity is not None:

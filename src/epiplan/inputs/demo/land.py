@@ -65,7 +65,7 @@ def _sites(random: np.random.Generator, ground: Any, count: int) -> Floats:
         nearest = ((sites**2).sum(axis=1) - 2 * spots @ sites.T).argmin(axis=1)
         sums = np.column_stack([np.bincount(nearest, axis, count) for axis in spots.T])
         sites = (sums + sites) / (np.bincount(nearest, minlength=count) + 1)[:, None]
-    return sites
+    return np.asarray(sites)
 
 
 def closeness(points: Floats, km: float) -> Floats:

@@ -48,7 +48,7 @@ def plan_map(plan: Plan, stops: Sequence[Answer] = ()) -> Chart:
         lost = np.array([levers.area_value @ one.share_lost for one in stops])
         kept = Axis(f"{capital(noun(unit))} kept", ".0%")
         details[kept] = np.where(value > 0, 1 - ratio(lost, value), np.nan)
-        remarks.append("An area's activity weighs its sectors by their contacts.")
+        remarks.append("Activity is what goes on in person, with sectors weighted by contacts.")
         if activity.size * len(scenario.sectors.names) <= _MOST_LAYER_FIGURES:
             frames = [sector_activity(scenario, one.activity) for one in stops]
             layers = {name: [frame[name] for frame in frames] for name in frames[0]}

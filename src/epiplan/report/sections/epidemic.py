@@ -53,10 +53,13 @@ def curve_chart(
     """One column of each run, with the middle 95% as a band where there are several runs."""
     first = int(column == "new_infections")  # day 0 has none
     series, peaks = [], []
-    for k, (name, run) in enumerate(runs.items()):
+    # The uniform closure keeps its look from the frontier, and shows where it overlaps the plan.
+    names = sorted(runs, key=lambda name: (name != next(iter(runs)), name != "uniform"))
+    for k, name in enumerate(names):
+        run = runs[name]
         curve = run.curve(column)[first:]
-        band = (curve["low"], curve["high"]) if len(run.totals) > 1 else (None, None)
-        series.append(Line(policy_label(name), curve["day"], curve["mean"], *band, k % 2 == 1))
+        low, high = (curve["low"], curve["high"]) if len(run.totals) > 1 else (None, None)
+        series.append(Line(policy_label(name), curve["day"], curve["mean"], low, high, k % 2 == 1))
         peaks.append(float(curve["high"].max()))
     axis = Axis(unit, ",.0f")
     if min(peaks) >= 10 and max(peaks) > _DWARFS * min(peaks):

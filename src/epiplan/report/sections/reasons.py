@@ -26,7 +26,7 @@ def reasons_section(plan: Plan) -> Section | None:
     )
     caption = f"Each point is {what}. On the dashed line the two shares are equal."
     if len(shown) < len(levers):
-        caption += f" It shows the largest {len(shown):,} of {len(levers):,} with both above 0."
+        caption += f" The {len(levers) - len(shown):,} smallest of {len(levers):,} are left out."
     chart = scatter(
         "reasons",
         f"{capital(unit)} against transmission",
