@@ -7,14 +7,16 @@ from datetime import date
 import numpy as np
 
 from epiplan.errors import InputError, listing
-from epiplan.inputs.ids.directory import Directory
+from epiplan.inputs.areas.roster import Roster, read_roster
+from epiplan.inputs.areas.settings import AreasSettings
 from epiplan.inputs.reading import Reading
+from epiplan.inputs.tables.read import read_table
 from epiplan.inputs.venues.distancing import read_away_shares
 from epiplan.inputs.venues.gathered import Gathered, span
 from epiplan.inputs.venues.panel import Panel, read_panel
 from epiplan.inputs.venues.patterns import read_patterns
 from epiplan.inputs.venues.settings import VenuesSettings
-from epiplan.inputs.venues.tables import read_tables
+from epiplan.inputs.venues.tables import home_areas, read_tables
 from epiplan.model.arrays import Bools, Floats, Ints, ratio, scaled
 from epiplan.model.venues.city import HOURS, City, Singles
 from epiplan.model.venues.industries import TITLES
@@ -23,14 +25,29 @@ from epiplan.model.venues.preparation import clipped_by_industry, spread_arrival
 USUAL_SCALE = 7.0  # residents for each device, in both papers
 
 
-def read_city(
-    settings: VenuesSettings, areas: Directory, population: Floats, immune: Floats | float = 0.0
+def gather(
+    settings: VenuesSettings, areas: AreasSettings
+) -> tuple[Roster, Gathered, VenuesSettings]:
+    """Read the areas, and the venues in either layout."""
+    if settings.patterns is not None:
+        roster = read_roster(areas, ())
+        return roster, read_patterns(settings, settings.patterns, roster.directory), settings
+    if settings.visitors is None or settings.visits is None:
+        raise InputError(
+            "[venues] needs [venues.visitors] and [venues.visits] for plain tables, or "
+            "[venues.patterns] for SafeGraph or Advan files. Add them, each with its file."
+        )
+    homes = read_table(settings.visitors, "venues.visitors")
+    hours = read_table(settings.visits, "venues.visits")
+    roster = read_roster(areas, home_areas(homes))
+    return roster, *read_tables(settings, homes, hours, roster.directory)
+
+
+def prepare(
+    raw: Gathered, settings: VenuesSettings, roster: Roster, immune: Floats | float
 ) -> tuple[City, VenuesSettings, list[Reading]]:
     """The city, the settings with all that was found filled in, and what was understood."""
-    if settings.patterns is None:
-        raw, settings = read_tables(settings, areas)
-    else:
-        raw = read_patterns(settings, settings.patterns, areas)
+    areas, population = roster.directory, roster.population
     notes, readings = list[str](), list(raw.readings)
     days, start = _days(raw, settings)
     panel, away = None, np.ones(len(areas))

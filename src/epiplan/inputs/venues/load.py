@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from epiplan.economy.visits import Spending
-from epiplan.errors import InputError
+from epiplan.errors import InputError, listing
 from epiplan.inputs.areas.per_area import PerAreaReader
-from epiplan.inputs.areas.roster import Roster, read_roster
+from epiplan.inputs.areas.roster import Roster
 from epiplan.inputs.document import Document
 from epiplan.inputs.economy.load import load_spending
 from epiplan.inputs.reading import Reading
-from epiplan.inputs.venues.city import read_city
+from epiplan.inputs.venues.city import gather, prepare
 from epiplan.inputs.venues.settings import VenueSettings
 from epiplan.model.venues.city import City
 from epiplan.model.venues.closures import Places
@@ -19,6 +19,7 @@ from epiplan.model.venues.disease import VenueDisease
 from epiplan.model.venues.measures import Measure
 
 _PLAUSIBLE_R0 = (0.5, 20.0)
+_COSTLY = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +42,10 @@ def load_venues(document: Document) -> LoadedVenues:
     measures, closures = [one.build(k) for k, one in given], settings.build_closures()
     settings.disease.course(simulation.initial_share)
 
-    roster = read_roster(settings.areas, ())
+    roster, raw, venues = gather(settings.venues, settings.areas)
     per_area = PerAreaReader(roster)
     immune = per_area.numbers(settings.areas.immune, "areas.immune", 0.0, most=1.0)
-    city, venues, readings = read_city(settings.venues, roster.directory, roster.population, immune)
+    city, venues, readings = prepare(raw, venues, roster, immune)
     disease = settings.disease.build(city, simulation.initial_share)
     readings.append(_disease_reading(city, disease, settings))
     if measures:
@@ -62,7 +63,7 @@ def load_venues(document: Document) -> LoadedVenues:
             settings.economy, codes, visits, days=simulation.days, population=people
         )
         places = replace(places, value_per_visit=spending.value_per_visit, unit="value added")
-        readings.append(reading)
+        readings.append(replace(reading, notes=(*reading.notes, *_costly(city, spending))))
     found = {
         "areas": roster.table.filled(),
         "venues": venues,
@@ -106,6 +107,20 @@ def _disease_reading(city: City, disease: VenueDisease, settings: VenueSettings)
             "venues.scale and the units of floor area and stay, or give disease.r0."
         )
     return Reading("disease", (), (fact,), tuple(notes))
+
+
+def _costly(city: City, spending: Spending) -> list[str]:
+    """A broad sector with few venues loads all of its sales onto their visits."""
+    each = spending.demand_per_visit
+    usual = np.average(each, weights=city.daily_visits)
+    kinds = np.unique(city.industry[(each > _COSTLY * usual) & (city.daily_visits > 0)])
+    if not len(kinds):
+        return []
+    return [
+        f"A visit to {listing(city.title(city.industries[k]) for k in kinds)} is worth over "
+        f"{_COSTLY} average visits, because it stands for all that households spend on its sector. "
+        "That may overstate the cost of closing them. A finer table or economy.sectors can help."
+    ]
 
 
 def _measures_reading(city: City, measures: list[Measure], days: int) -> Reading:

@@ -11,6 +11,7 @@ from epiplan.inputs.ids.directory import Directory
 from epiplan.inputs.ids.join import report
 from epiplan.inputs.ids.joiner import Joiner
 from epiplan.inputs.ids.repeats import first_repeat, has_repeats
+from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.read import read_table
 from epiplan.inputs.tables.roles import Role
 from epiplan.inputs.tables.settings import Ref
@@ -32,13 +33,16 @@ _CLOCK = re.compile(r"(?:^|[T ])(\d\d?):\d\d(?::\d\d(?:\.\d+)?)? ?([ap]m)?", re.
 _MOST_DAYS = 3660
 
 
-def read_tables(settings: VenuesSettings, areas: Directory) -> tuple[Gathered, VenuesSettings]:
+def home_areas(visitors: Table[Any]) -> list[Labels]:
+    """The visitors' column of areas, if its name tells."""
+    ref = visitors.find(_AREA)
+    return [] if ref is None else [visitors.labels(ref)]
+
+
+def read_tables(
+    settings: VenuesSettings, homes: Table[Any], hours: Table[Any], areas: Directory
+) -> tuple[Gathered, VenuesSettings]:
     """What the three tables hold, and their settings with the columns that were found."""
-    if settings.visitors is None or settings.visits is None:
-        raise InputError(
-            "[venues] needs [venues.visitors] and [venues.visits] for plain tables, or "
-            "[venues.patterns] for SafeGraph or Advan files. Add them, each with its file."
-        )
     listed = read_table(settings, "venues")
     listed.allow(["id", *FACTS])
     ref = listed.require(_ID)
@@ -49,9 +53,7 @@ def read_tables(settings: VenuesSettings, areas: Directory) -> tuple[Gathered, V
     require_once(listed, ids.codes.astype(np.intp), "venue")
     facts, venues = Facts(settings.floor_unit), Directory(ids.tolist())
     facts.learn(listed, np.arange(len(ids)))
-    homes = read_table(settings.visitors, "venues.visitors")
     visitors, everyone = _visitors(homes, venues, areas)
-    hours = read_table(settings.visits, "venues.visits")
     stretch, is_dated = _visits(hours, venues)
     are_arrivals = "present" not in str(hours.log.columns.get("count")).lower()
     readings = [table.reading() for table in (listed, homes, hours)]
@@ -89,7 +91,7 @@ def _of_known_venues(table: Table[Any], venues: Directory) -> tuple[Table[Any], 
 def _visitors(table: Table[Any], venues: Directory, areas: Directory) -> tuple[Sparse, Floats]:
     table.allow(["venue", "area", "count"])
     table, venue = _of_known_venues(table, venues)
-    joiner, ref = Joiner(table, areas, ("area",)), table.find(_AREA)
+    joiner, ref = Joiner(table, areas, ("area",)), table.log.columns.get("area")
     join = joiner.find("area") if ref is None else joiner.column(ref)
     counts = table.numbers(table.require(_COUNT, or_only=True), counts=True)
     counts = counts * ~(join.labels.where(is_total) & ~join.matched)
