@@ -1,5 +1,33 @@
 """`epiplan calibrate`."""
 
+from epiplan.cli.shared import (
+    Charts,
+    Out,
+    ScenarioFile,
+    Scheduler,
+    Sets,
+    Workers,
+    read_scenario,
+    run,
+)
 
-def calibrate() -> None:
-    raise NotImplementedError
+
+def calibrate(
+    scenario: ScenarioFile,
+    out: Out,
+    sets: Sets = None,
+    charts: Charts = None,
+    scheduler: Scheduler = None,
+    workers: Workers = None,
+) -> None:
+    """Fit transmission to reported cases or deaths, and write a scenario to plan with."""
+    from epiplan.workflow.calibrate import calibrate_scenario
+
+    document = read_scenario(scenario, sets)
+    run(
+        lambda options: calibrate_scenario(document, options),
+        out,
+        charts,
+        scheduler=scheduler,
+        workers=workers,
+    )

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from pydantic import Discriminator, Field, StrictBool, Tag
 
 from epiplan.errors import InputError
+from epiplan.inputs.sections.calibration import SearchSettings
 from epiplan.inputs.sections.disease import DiseaseSettings
 from epiplan.inputs.sections.goal import GoalSettings
 from epiplan.inputs.sections.report import ReportSettings
@@ -128,6 +129,7 @@ class AgentScenarioSettings(Settings):
     goal: AgentGoalSettings = Field(default_factory=AgentGoalSettings)
     simulation: AgentSimulationSettings = Field(default_factory=AgentSimulationSettings)
     report: ReportSettings = Field(default_factory=ReportSettings)
+    calibration: SearchSettings | None = None
 
     @property
     def policies(self) -> list[Policy]:

@@ -1,0 +1,100 @@
+"""`[calibration.reports]`: a whole region's cases or deaths, by date."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from epiplan.errors import InputError
+from epiplan.inputs.areas import roles
+from epiplan.inputs.areas.case_layouts import Days, Reports
+from epiplan.inputs.areas.case_series import kind_of_counts, to_series
+from epiplan.inputs.ids.directory import Directory
+from epiplan.inputs.ids.join import match
+from epiplan.inputs.ids.repeats import first_repeat, has_repeats
+from epiplan.inputs.reading import Reading
+from epiplan.inputs.sections.calibration import ReportsSettings
+from epiplan.inputs.tables import convert
+from epiplan.inputs.tables.dates import is_date
+from epiplan.inputs.tables.labels import Labels
+from epiplan.inputs.tables.read import read_table
+from epiplan.inputs.tables.roles import mentions
+from epiplan.inputs.tables.settings import Ref
+from epiplan.inputs.tables.table import Table
+from epiplan.model.arrays import Floats
+
+_SECTION = "calibration.reports"
+_PARTS = 'Keep one series with `where`, or set repeats = "sum" if the rows are parts of the region.'
+
+
+@dataclass(frozen=True, eq=False)
+class Totals:
+    dates: tuple[date, ...]
+    cumulative: Floats
+    settings: ReportsSettings  # with what was found filled in
+    reading: Reading
+
+
+def read_totals(settings: ReportsSettings, observed: str) -> Totals:
+    """From a row for each date, or a column for each date."""
+    table: Table[Any] = read_table(settings, _SECTION)
+    table.allow(["date", "count"])
+    dated = [name for name in table.names if is_date(name)]
+    is_wide = bool(dated) and table.has_header and not settings.columns
+    reports = _wide(table, dated) if is_wide else _long(table, observed)
+    kind = kind_of_counts(table, reports)
+    series = to_series(table, reports, kind)
+    table.fact(f"{kind.capitalize()} {observed} from {series.dates[0]} to {series.dates[-1]}.")
+    return Totals(series.dates, series.by_area()[0], table.filled(counts=kind), table.reading())
+
+
+def _wide(table: Table[Any], dated: list[str]) -> Reports:
+    if len(table) > 1 and not table.settings.repeats:
+        raise InputError(f"{table.name} has {len(table):,} rows of counts. {_PARTS}")
+    days = convert.days(table, dated, lambda k: f"{table.name}, column '{dated[k]}'")
+    counts = table.matrix(dated, -math.inf, missing=math.nan, counts=True).ravel()
+
+    def place(k: int) -> str:
+        return table.place(k // len(dated), dated[k % len(dated)])
+
+    return _of_one_region(np.tile(days, len(table)), counts, place, "")
+
+
+def _long(table: Table[Any], observed: str) -> Reports:
+    dates = table.free("date")
+    day = table.given("date") or (
+        table.one_of("date", dates) if len(dates) == 1 else table.require(roles.DATE)
+    )
+    count = table.given("count") or _count_column(table, observed)
+    days, counts = table.dates(day), table.numbers(count, -math.inf, missing=math.nan, counts=True)
+    if not table.settings.repeats and has_repeats(keys := (days - days.min()).astype(np.intp)):
+        first, second = first_repeat(keys)
+        raise InputError(f"{table.place(second)} has the date of {table.place(first)}. {_PARTS}")
+    return _of_one_region(days, counts, lambda k: table.place(k, count), table.resolve(count)[0])
+
+
+def _count_column(table: Table[Any], observed: str) -> Ref:
+    """The column named for what is observed, else the only numbers that are not the other kind."""
+    wanted, other = (roles.CASES, roles.DEATHS)[:: 1 if observed == "cases" else -1]
+    named = [name for name in table.free() if wanted.fit(name)]
+    style = roles.DAILY_WORDS if table.settings.counts == "daily" else roles.CUMULATIVE_WORDS
+    found = wanted.best([name for name in named if mentions(name, style)] or named)
+    found = found or [name for name in table.free("number") if not other.fit(name)]
+    if not found:
+        raise InputError(
+            f"{table.name} has no column of {observed}. Name it in {_SECTION}.columns.count, or "
+            "change calibration.observed."
+        )
+    return table.one_of("count", found)
+
+
+def _of_one_region(
+    days: Days, counts: Floats, place: Callable[[int], str], heading: str
+) -> Reports:
+    join = match(
+        Labels(np.zeros(len(days), np.int32), ["all"]), Directory(["all"]), [], None, "same"
+    )
+    return Reports(join, days, counts, place, heading, summed=True)

@@ -1,0 +1,124 @@
+"""The reports that the area equations expect, for rows of parameters."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
+from datetime import date, timedelta
+
+import numpy as np
+
+from epiplan.model.arrays import Floats, ratio
+from epiplan.model.mixing import mean_away_share
+from epiplan.simulation.areas.epidemic import Epidemic
+from epiplan.simulation.areas.equations import Equations, Period
+from epiplan.simulation.areas.integrator import integrate
+from epiplan.studies.calibration.delay import delayed
+from epiplan.studies.calibration.reports import Reports
+
+INITIAL, RATE, DELAY = "initial_infections", "reporting_rate", "delay_days"
+FIRST_DAYS = 7
+_R0_RANGE = (0.02, 30.0)
+_ROUNDS = 4
+
+
+class AreaModel:
+    """The epidemic starts one delay before the reports, already growing at its own pace.
+
+    `given` holds the reporting rate, the delay and its spread; `also_fit` names those to be fitted.
+    `earlier` is each area's reports before the first count, and `pattern` its share of the
+    reports in the week after that.
+    """
+
+    def __init__(
+        self,
+        epidemic: Epidemic,
+        reports: Reports,
+        changes: Sequence[date],
+        given: Mapping[str, float],
+        also_fit: Sequence[str],
+        earlier: Floats,
+        pattern: Floats,
+    ) -> None:
+        self._region, self._disease = epidemic.scenario.region, epidemic.scenario.disease
+        self._equations, self._reports, self._given = Equations(epidemic), reports, given
+        self._earlier, self._pattern = earlier, pattern
+        self._lead = round(given[DELAY])
+        self.start = reports.origin - timedelta(self._lead)
+        self._period_days = [0, *((day - self.start).days - 1 for day in changes)]
+        self.names = ("r0", *(f"r0_from_{day}" for day in changes), INITIAL, *also_fit)
+        self._trace_back(pattern)
+
+    @property
+    def bounds(self) -> Floats:
+        ranges = {
+            INITIAL: (1e-3, self._region.population.sum() / 2),
+            RATE: (1e-5, 1.0),
+            DELAY: (0.25, 60.0),
+        }
+        return np.log([ranges.get(name, _R0_RANGE) for name in self.names]).T
+
+    def guesses(self) -> list[Floats]:
+        """One from the slopes of the counts' logarithm in each period, and a plain one."""
+        reports, disease = self._reports, self._disease
+        days = reports.days[1:] - (reports.spans - 1) / 2
+        edges = [*self._period_days, np.inf]
+        spent = np.clip(days[:, None], edges[:-1], edges[1:]) - edges[:-1]
+        design = np.column_stack([np.ones(len(days)), spent])
+        level, *growth = np.linalg.lstsq(design, np.log(reports.counts / reports.spans + 0.5))[0]
+        r0 = [disease.r_for_growth(g) for g in np.clip(growth, -disease.slowest_rate / 2, 0.5)]
+        infected = np.exp(level) / self._given[RATE] * disease.days_in_stage.sum()
+        others = [max(self._given[name], 1e-5) for name in self.names[len(r0) + 1 :]]
+        return [np.log([*one, infected, *others]) for one in (r0, [2.0] * len(r0))]
+
+    def carried_on(self, reports: Reports) -> "AreaModel":
+        """The same model over a longer series, of which it uses only the dates."""
+        longer = copy(self)
+        longer._reports = reports
+        return longer
+
+    def __call__(self, logarithms: Floats) -> Floats:
+        values = self._values(logarithms)
+        people, growth = self._first_day(values)
+        tables = self._infections(people, logarithms, self._lead + self._reports.days[-1])
+        infections = np.concatenate([table.sum(axis=2) for table in tables]).T
+        seen = np.array([*map(delayed, infections, values[DELAY], values["spread"], growth)])
+        return self._reports.collect(values[RATE][:, None] * seen[:, self._lead :])
+
+    def _trace_back(self, shares: Floats) -> None:
+        """Move the first infections until they bring the first week's shares of the new ones."""
+        guess = self.guesses()[0].clip(*self.bounds)[None]
+        for _ in range(_ROUNDS):
+            people, _ = self._first_day(self._values(guess))
+            new = np.concatenate([*self._infections(people, guess, FIRST_DAYS)]).sum(axis=(0, 1))
+            moved = self._pattern * ratio(shares * new.sum(), new).clip(0.5, 2.0)
+            self._pattern = moved / moved.sum()
+
+    def _values(self, logarithms: Floats) -> dict[str, Floats]:
+        values = {name: np.full(len(logarithms), value) for name, value in self._given.items()}
+        return values | dict(zip(self.names, np.exp(logarithms).T, strict=True))
+
+    def _infections(self, people: Floats, logarithms: Floats, days: int) -> Iterator[Floats]:
+        """A few days at a time, as days × rows × areas."""
+        openness, r0 = np.ones(people.shape[1:]), np.exp(logarithms)
+        periods = [Period(day, openness, r0[:, [k]]) for k, day in enumerate(self._period_days)]
+        return (table[:, -1] for table in integrate(self._equations, people, periods, days))
+
+    def _first_day(self, values: Mapping[str, Floats]) -> tuple[Floats, Floats]:
+        """The people, as compartments × rows × areas, and each row's growth rate."""
+        region, disease, population = self._region, self._disease, self._region.population
+        infected = np.minimum(np.outer(values[INITIAL], self._pattern), population)
+        if disease.immunity:
+            touched = np.clip(np.outer(1 / values[RATE], self._earlier), infected, population)
+            susceptible = (1 - region.immune) * (population - touched)
+        else:
+            susceptible = np.maximum((1 - region.immune) * population - infected, 0.0)
+        home = disease.home_share
+        exposure = home + (1 - home) * region.away_share / mean_away_share(region)
+        at_risk = ratio(susceptible * region.transmission * exposure, population)
+        r = values["r0"] * (at_risk @ self._pattern)
+        infection = np.outer(disease.entry, disease.infectiousness) / disease.infectious_days
+        rates = np.linalg.eigvals(r[:, None, None] * infection - disease.progression)
+        growth = np.maximum(rates.real.max(axis=1), -0.9 * disease.slowest_rate)
+        shifted = disease.progression + growth[:, None, None] * np.eye(len(disease.stages))
+        mix = np.linalg.solve(shifted, disease.entry)
+        stages = (mix / mix.sum(axis=1, keepdims=True)).T[:, :, None] * infected
+        return np.concatenate([susceptible[None], stages]), growth

@@ -1,0 +1,154 @@
+"""Fit the area equations to reported cases or deaths."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from epiplan.errors import InputError
+from epiplan.model.arrays import Floats, as_floats, require_number
+from epiplan.model.disease import Disease
+from epiplan.model.incidence import area_counts
+from epiplan.model.scenario import Scenario
+from epiplan.planning.threads import one_blas_thread
+from epiplan.progress import progress
+from epiplan.simulation.areas.epidemic import Epidemic
+from epiplan.studies.calibration.area_model import DELAY, FIRST_DAYS, INITIAL, RATE, AreaModel
+from epiplan.studies.calibration.delay import SPREAD
+from epiplan.studies.calibration.likelihood import Maximum, maximise
+from epiplan.studies.calibration.outcome import Calibration, Estimate, ambiguities
+from epiplan.studies.calibration.reports import Reports
+
+_PERSISTENT = 0.5
+
+
+def latent_days(disease: Disease) -> float:
+    """The mean time from infection to the first infectious stage."""
+    return float(disease.days_in_stage[np.cumsum(disease.infectiousness) == 0].sum())
+
+
+def calibrate(
+    scenario: Scenario | Epidemic,
+    cumulative: ArrayLike,
+    dates: Sequence[date],
+    *,
+    reporting_rate: float = 1.0,
+    delay_days: float | None = None,
+    delay_spread: float = SPREAD,
+    changes: Sequence[date] = (),
+    also_fit: Sequence[str] = (),
+    start: date | None = None,
+    end: date | None = None,
+    holdout_days: int | None = None,
+) -> Calibration:
+    """Fit r0 and the initial infections to cumulative reports: areas × dates, or a total.
+
+    `reporting_rate` is the share of infections that the reports count, and `delay_days` the mean
+    time from infection to report: by default, until a case becomes infectious. Name either in
+    `also_fit` to fit it too. `delay_spread` is the delay's standard deviation over its mean.
+    Transmission takes a new level on each date in `changes`.
+    """
+    epidemic = scenario if isinstance(scenario, Epidemic) else Epidemic(scenario)
+    region, disease = epidemic.scenario.region, epidemic.scenario.disease
+    given = {
+        RATE: reporting_rate,
+        DELAY: latent_days(disease) if delay_days is None else delay_days,
+    }
+    require_number(given[RATE], "The reporting rate", high=1.0, above=True)
+    require_number(given[DELAY], "calibration.delay_days", high=60.0)
+    require_number(delay_spread, "calibration.delay_spread", high=1.0)
+    if set(also_fit) - set(given):
+        raise InputError(f"calibration.also_fit takes only '{RATE}' and '{DELAY}'.")
+    if np.ndim(cumulative) == 1:
+        shares = region.population / region.population.sum()
+        cumulative = np.outer(shares, as_floats(cumulative, "The cases"))
+    counts = area_counts(region, cumulative, len(dates))
+    reports = Reports.between(dates, counts.sum(axis=0), start, end)
+    training = reports.before_holdout(holdout_days)
+    changes, also_fit = sorted(set(changes)), sorted(set(also_fit))
+    _require_inside(changes, reports, given[DELAY])
+    earlier, pattern = _by_area(region.population, counts, dates, training)
+    if disease.immunity and RATE not in also_fit:
+        _require_enough_people(
+            earlier.sum() + reports.counts.sum(), reporting_rate, region.population
+        )
+
+    def model(series: Reports, known: Sequence[date]) -> AreaModel:
+        fixed = {**given, "spread": delay_spread}
+        return AreaModel(epidemic, series, known, fixed, also_fit, earlier, pattern)
+
+    # A change that the training days cannot show yet is one that the forecast cannot know.
+    seen = [day for day in changes if day + timedelta(given[DELAY] + 1) < training.dates[-1]]
+    with one_blas_thread(), progress("Fitting", None):
+        early, whole = model(training, seen), model(reports, changes)
+        trial = maximise(early, training, early.guesses(), early.bounds)
+        learned = dict(zip(early.names, trial.best, strict=True))
+        onward = np.array([learned.get(name, trial.best[len(seen)]) for name in whole.names])
+        found = maximise(whole, reports, [onward, whole.guesses()[0]], whole.bounds)
+        curves = found.curve(whole, reports), trial.curve(early.carried_on(reports), reports)
+    notes = [*ambiguities(whole.names, found.reach), *_notes(found, whole, changes[len(seen) :])]
+    return Calibration(_estimates(found, whole), reports, training, *curves, tuple(notes))
+
+
+def _require_inside(changes: Sequence[date], reports: Reports, delay: float) -> None:
+    lag = timedelta(round(delay))
+    first, last = reports.origin - lag + timedelta(2), reports.dates[-1] - lag - timedelta(1)
+    for day in changes:
+        if not first <= day <= last:
+            raise InputError(
+                f"calibration.changes has {day}, but after a delay of {delay:.3g} days these "
+                f"reports show changes only from {first} to {last}. Remove it, or widen "
+                "calibration.start and calibration.end."
+            )
+
+
+def _require_enough_people(reported: float, rate: float, population: Floats) -> None:
+    if reported / rate > population.sum():
+        raise InputError(
+            f"At a reporting rate of {rate:g}, the reports imply {reported / rate:,.0f} infections "
+            f"among {population.sum():,.0f} residents. Raise the rate, or check that cumulative "
+            "counts were not read as daily ones."
+        )
+
+
+def _by_area(
+    population: Floats, counts: Floats, dates: Sequence[date], training: Reports
+) -> tuple[Floats, Floats]:
+    """Each area's reports up to the origin, and its share of those of the week after.
+
+    One more case, spread over all residents, gives every area a share.
+    """
+    week = training.dates[
+        min(np.searchsorted(training.days[1:], FIRST_DAYS), len(training.counts) - 1)
+    ]
+    earlier, later = (counts[:, list(dates).index(day)] for day in (training.origin, week))
+    new = np.maximum(later - earlier, 0.0) * (population > 0) + population / population.sum()
+    return earlier, new / new.sum()
+
+
+def _estimates(found: Maximum, model: AreaModel) -> dict[str, Estimate]:
+    half = np.sqrt(np.diag(found.reach))
+    rows = np.exp(np.clip(found.best + np.outer([0, -1, 1], half), *model.bounds))
+    return {name: Estimate(*row) for name, row in zip(model.names, rows.T.tolist(), strict=True)}
+
+
+def _notes(found: Maximum, model: AreaModel, unseen: Sequence[date]) -> list[str]:
+    at_edge = np.abs(found.best - model.bounds).min(axis=0) < 1e-2
+    notes = [
+        f"WARNING: {name} ended at the edge of its range, so the model does not explain these data."
+        for name, edge in zip(model.names, at_edge, strict=True)
+        if edge and name != RATE
+    ]
+    if found.persistence > _PERSISTENT:
+        notes.append(
+            "The fit misses the data in the same direction for days on end (correlation "
+            f"{found.persistence:.2f}), so the intervals were widened. If transmission or testing "
+            "changed, add the date to calibration.changes."
+        )
+    if unseen:
+        notes.append(
+            f"The change on {unseen[0]} shows only in the held-out days, so the forecast goes "
+            "without it."
+        )
+    return [*notes, f"{INITIAL} are the people infected at the end of {model.start}."]

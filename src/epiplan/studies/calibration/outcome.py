@@ -1,0 +1,109 @@
+"""What a calibration found, whichever engine it fitted."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from epiplan.model.arrays import Floats
+from epiplan.studies.calibration.reports import Reports
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_TANGLED = 0.95  # a correlation at which two estimates move as one
+_LOOSE = 2.0  # a ratio of an interval's ends at which that matters
+_UNKNOWN = 20.0
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """The expected count of each report, and the range of 95% of counts."""
+
+    mean: Floats
+    low: Floats
+    high: Floats
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Calibration:
+    """`parameters` and `fit` use every day. `forecast` comes from the `training` days alone."""
+
+    parameters: Mapping[str, Estimate]
+    reports: Reports
+    training: Reports
+    fit: Curve
+    forecast: Curve
+    notes: tuple[str, ...]
+
+    @property
+    def holdout_days(self) -> int:
+        return int(self.reports.days[-1] - self.training.days[-1])
+
+    @property
+    def fit_error(self) -> float:
+        return float(self.reports.error(self.fit.mean))
+
+    @property
+    def holdout_error(self) -> float:
+        return float(self.reports.error(self.forecast.mean, len(self.training.counts)))
+
+    @property
+    def naive_error(self) -> float:
+        naive = self.training.last_week * self.reports.spans
+        return float(self.reports.error(naive, len(self.training.counts)))
+
+    def __repr__(self) -> str:
+        found = ", ".join(f"{name}={one.value:.3g}" for name, one in self.parameters.items())
+        errors = f"held-out error {self.holdout_error:.3g}, naive {self.naive_error:.3g}"
+        return f"Calibration({found}; {errors})"
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each report, as in fit.csv. The forecasts are for the held-out ones."""
+        import pandas as pd
+
+        reports = self.reports
+        held_out = np.arange(len(reports.counts)) >= len(self.training.counts)
+        return pd.DataFrame(
+            {
+                "date": [day.isoformat() for day in reports.dates],
+                "days": reports.spans,
+                "observed": reports.counts,
+                "fit": self.fit.mean,
+                "fit_low": self.fit.low,
+                "fit_high": self.fit.high,
+                "forecast": np.where(held_out, self.forecast.mean, np.nan),
+                "naive": np.where(held_out, self.training.last_week * reports.spans, np.nan),
+            }
+        )
+
+
+def ambiguities(names: Sequence[str], covariance: Floats) -> list[str]:
+    """Warnings from the covariance of the logarithms, scaled so that ±1 spans an interval."""
+    reach = np.sqrt(np.diag(covariance))
+    correlation = covariance / np.outer(reach, reach)
+    pairs = [
+        (i, j)
+        for i, j in combinations(range(len(names)), 2)
+        if abs(correlation[i, j]) >= _TANGLED and 2 * max(reach[i], reach[j]) >= np.log(_LOOSE)
+    ]
+    tangled = [
+        f"WARNING: these data cannot tell {names[i]} from {names[j]} (correlation "
+        f"{correlation[i, j]:+.2f}): a change in one is offset by the other. Fix one of them from "
+        "other evidence, or fit a longer series."
+        for i, j in pairs
+    ]
+    return tangled + [
+        f"WARNING: these data say little about {name}. Do not rely on its fitted value."
+        for k, name in enumerate(names)
+        if 2 * reach[k] >= np.log(_UNKNOWN) and not any(k in pair for pair in pairs)
+    ]

@@ -1,0 +1,124 @@
+"""A calibration as a result: its summary, its table and its terminal lines."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from datetime import date, timedelta
+from typing import TYPE_CHECKING, Any
+
+from epiplan.inputs.reading import Reading
+from epiplan.inputs.sections.calibration import SeriesSettings
+from epiplan.inputs.settings import Settings
+from epiplan.report.contents import Content
+from epiplan.report.sections.calibration import calibration_page, figure
+from epiplan.studies.calibration.delay import SPREAD
+from epiplan.studies.calibration.outcome import Calibration
+from epiplan.workflow.result import SCENARIO, Result
+
+if TYPE_CHECKING:
+    from epiplan.report.page import Page
+
+# Chang et al.'s: the share of infections that end in death, and the days from becoming infectious.
+DEATH_SHARE, DEATH_DAYS = 0.0066, 18.0
+
+
+@dataclass(frozen=True)
+class Reporting:
+    reporting_rate: float
+    delay_days: float
+    delay_spread: float
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """`interval` says what a parameter's low and high are, and `method` how it was found."""
+
+    calibration: Calibration
+    observed: str
+    interval: str
+    method: str
+    settings: Settings
+    readings: Sequence[Reading]
+    notes: Sequence[str] = ()
+    summary: Mapping[str, Any] = field(default_factory=dict)
+    files: Mapping[str, Content] = field(default_factory=dict)
+
+
+def observation(
+    wanted: SeriesSettings, latent_days: float, case_rate: float | None = None
+) -> tuple[Reporting, list[str]]:
+    """How infections become reports, with a note on a rate that is assumed."""
+    of_deaths = wanted.observed == "deaths"
+    delay = latent_days + DEATH_DAYS * of_deaths if wanted.delay_days is None else wanted.delay_days
+    spread = SPREAD if wanted.delay_spread is None else wanted.delay_spread
+    if rate := wanted.reporting_rate or (None if of_deaths else case_rate):
+        return Reporting(rate, delay, spread), []
+    rate = DEATH_SHARE if of_deaths else 1.0
+    note = (
+        f"No reporting rate was given, so the {wanted.observed} are taken to be {100 * rate:g}% "
+        "of all infections. Set calibration.reporting_rate."
+    )
+    return Reporting(rate, delay, spread), [note]
+
+
+def calibration_result(fitted: Fitted, with_page: bool) -> Result:
+    found, settings = fitted.calibration, fitted.settings
+    summary = {
+        "observed": fitted.observed,
+        "start": found.reports.origin + timedelta(1),
+        "end": found.reports.dates[-1],
+        "parameters": {name: asdict(one) for name, one in found.parameters.items()},
+        "fit_error": found.fit_error,
+        "holdout": {
+            "days": found.holdout_days,
+            "error": found.holdout_error,
+            "naive_error": found.naive_error,
+        },
+        **fitted.summary,
+    }
+
+    def page(notes: Sequence[str]) -> "Page":
+        words = (fitted.observed, fitted.interval, fitted.method)
+        return calibration_page(found, *words, notes, settings.title, settings.generated)
+
+    return Result(
+        "calibration",
+        summary,
+        _lines(fitted, summary["start"]),
+        {"fit.csv": found.to_frame(), **fitted.files},
+        settings,
+        fitted.readings,
+        [*found.notes, *_doubts(found), *fitted.notes],
+        page if with_page else None,
+    )
+
+
+def _lines(fitted: Fitted, start: date) -> list[str]:
+    found, reports = fitted.calibration, fitted.calibration.reports
+    width = max(map(len, found.parameters))
+    return [
+        f"Fitted to {reports.counts.sum():,.0f} {fitted.observed} from {start} to "
+        f"{reports.dates[-1]} ({fitted.interval} in brackets):",
+        *(
+            f"  {name:{width}}  {figure(one.value)} ({figure(one.low)} to {figure(one.high)})"
+            for name, one in found.parameters.items()
+        ),
+        f"Fitted without the last {found.holdout_days} days, it misses them by "
+        f"{figure(found.holdout_error)} {fitted.observed} a day; carrying on the week before "
+        f"misses by {figure(found.naive_error)}.",
+        f"To plan with the fitted values, run `epiplan plan` on the {SCENARIO} written here.",
+    ]
+
+
+def _doubts(found: Calibration) -> list[str]:
+    notes = []
+    if found.holdout_error > found.naive_error:
+        notes.append(
+            "WARNING: on the held-out days the model forecasts worse than carrying on the week "
+            "before. Look at the fit before you plan with it."
+        )
+    if found.reports.corrected:
+        notes.append(
+            f"{found.reports.corrected} report(s) gave a total that later fell. Their days were "
+            "counted together with the next report's."
+        )
+    return notes
