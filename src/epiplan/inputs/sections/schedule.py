@@ -1,7 +1,23 @@
 """`[schedule]`."""
 
+from typing import Literal
+
 from epiplan.inputs.settings import Section
+from epiplan.model.calendar import PERIOD_DAYS, Calendar
+from epiplan.model.terms import END_INFECTED, WEEKS, Terms
 
 
 class ScheduleSettings(Section):
-    pass
+    method: Literal["rolling", "optimal"] = "optimal"
+    weeks: int = WEEKS
+    period_days: int = PERIOD_DAYS
+    max_infected: float | None = None
+    max_beds: float | None = None
+    beds: dict[str, float] | None = None
+    infection_cost: float = 0.0
+    max_change: float | None = None
+    end_infected: float = END_INFECTED
+
+    def build(self) -> Terms:
+        terms = self.model_dump(exclude={"method", "weeks", "period_days"})
+        return Terms(Calendar(self.weeks, self.period_days), **terms)

@@ -1,0 +1,1 @@
+"""Optimal control, for schedules of areas and of people alike."""

@@ -1,0 +1,70 @@
+"""From a programme on a grid to a schedule that an independent integrator accepts.
+
+The grid's constraints differ a little from the true ones. So the search is told the difference
+and goes on, aiming just inside. What excess is left then is removed by closing a little more.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+
+from epiplan.model.arrays import Floats
+from epiplan.planning.control.lagrangian import Effort, Programme, Search
+from epiplan.planning.threads import one_blas_thread
+from epiplan.progress import progress
+
+_ROUGH = 10  # the first search ends this many times sooner, as its constraints are not yet exact
+# Each pass's share of the rounds, and how far inside the cap it aims, in slacks.
+_PASSES = ((0.5, 1.5), (0.5, 1.5), (0.15, 5.0), (0.15, 20.0))
+_RETREATS = (0.0, *np.geomspace(1e-4, 1, 14))
+
+
+class ControlProblem(Programme, Protocol):
+    def activity(self, point: Floats) -> Floats:
+        """Periods × levers, within every limit on the levers themselves."""
+
+    def true_excess(self, point: Floats) -> Floats:
+        """The first constraints, those on the epidemic, as the independent integrator has them."""
+
+    def retreat(self, activity: Floats, share: float) -> Floats | None:
+        """The schedule made safer by `share` of what is possible, if it then passes the recheck."""
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    activity: Floats
+    settled: bool  # False if the effort ran out first
+
+
+def solve(
+    problem: ControlProblem, starts: Sequence[Floats], effort: Effort, title: str
+) -> Optimum | None:
+    """A local optimum, or None if no schedule was found that passes the recheck.
+
+    Each start gets a rough search, and the most promising one is carried to the end.
+    """
+    rough = replace(effort, slack=_ROUGH * effort.slack, gain=_ROUGH * effort.gain)
+    with one_blas_thread(), progress(title, len(starts) + len(_PASSES)) as advance:
+        tried = (Search(problem, start).run(rough, advance) for start in starts)
+        search = min(tried, key=lambda one: one.promise)
+        _refine(problem, search, effort, advance)
+        activity = problem.activity(search.point)
+        for share in _RETREATS:
+            if (safe := problem.retreat(activity, share)) is not None:
+                return Optimum(safe, search.settled)
+    return None
+
+
+def _refine(
+    problem: ControlProblem, search: Search, effort: Effort, advance: Callable[[float], None]
+) -> None:
+    """The later passes run only while the cap is broken, and each aims further inside it."""
+    for done, (share, margin) in enumerate(_PASSES):
+        true = problem.true_excess(search.point)
+        if true.max(initial=0.0) <= 0 and (done > 1 or (done and search.settled)):
+            return
+        search.correct(true + margin * effort.slack)
+        search.run(replace(effort, rounds=math.ceil(share * effort.rounds)), advance)

@@ -1,0 +1,151 @@
+"""Runge-Kutta steps forward and their exact adjoint backward, for any compiled model.
+
+A model supplies two Numba functions:
+
+- `rates(model, state, control, memo, out)` writes the state's slope, and keeps in `memo` what
+  its derivative will need.
+- `pull(model, state, control, memo, seed, to_state, to_control)` multiplies `seed` by the
+  Jacobians of that slope. It overwrites `to_state` and adds to `to_control`.
+
+Numba cannot cache a function that takes functions, so each model wraps `march` and `retrace`,
+which are inlined, in two cached kernels of its own.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numba import njit
+
+from epiplan.model.arrays import Floats, Ints, Sparse
+
+# The classical fourth-order scheme: where each stage stands, and what its slope counts for.
+_REACH = (0.0, 0.5, 0.5, 1.0)
+_SHARE = (1 / 6, 1 / 3, 1 / 3, 1 / 6)
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """The nodes in time. Each period has one at both its ends, so some steps have no length."""
+
+    days: Floats
+    periods: Ints
+
+    @classmethod
+    def over(cls, edges: Floats, steps_a_day: int) -> "Grid":
+        """Period k lasts from day `edges[k]` to day `edges[k + 1]`."""
+        counts = np.ceil(np.diff(edges) * steps_a_day - 1e-9).astype(np.intp) + 1
+        days = [np.linspace(edges[k], edges[k + 1], count) for k, count in enumerate(counts)]
+        return cls(np.concatenate(days), np.repeat(np.arange(len(counts)), counts))
+
+    @property
+    def lengths(self) -> Floats:
+        """The step that follows each node."""
+        return np.diff(self.days, append=self.days[-1])
+
+
+class Sweep:
+    """One model on one grid. After `run`, `states` and `slopes` hold a row for each node."""
+
+    def __init__(
+        self,
+        kernels: tuple[Callable[..., None], Callable[..., None]],
+        model: tuple[Any, ...],
+        start: Floats,
+        grid: Grid,
+        memo_size: int,
+    ) -> None:
+        self._forward, self._backward = kernels
+        self._model, self._steps = model, (grid.periods, grid.lengths)
+        self._points = np.zeros((len(grid.days), 4, len(start)))
+        self._memos = np.zeros((len(grid.days), 4, memo_size))
+        self._points[0, 0] = start
+        self.states = self._points[:, 0]
+        self.slopes = np.zeros(self.states.shape)
+        # A caller writes here how its objective depends on each state and slope.
+        self.state_seeds = np.zeros(self.states.shape)
+        self.slope_seeds = np.zeros(self.states.shape)
+
+    def run(self, controls: Floats) -> None:
+        """Integrate under `controls`, which has a row for each period."""
+        self._tape = (np.array(controls, order="C"), *self._steps, self._points, self._memos)
+        self._forward(self._model, self._tape, self.slopes)
+
+    def gradient(self) -> Floats:
+        """The derivative of Σ (state_seeds · states + slope_seeds · slopes) by the controls."""
+        gradient = np.zeros_like(self._tape[0])
+        self._backward(self._model, self._tape, self.state_seeds, self.slope_seeds, gradient)
+        return gradient
+
+
+def rows_of(matrix: Sparse) -> tuple[Any, Any, Floats]:
+    """A matrix as `multiply` takes it. Unsigned indices spare Numba a test for negative ones."""
+    return matrix.indptr.astype(np.uint64), matrix.indices.astype(np.uint32), matrix.data + 0.0
+
+
+@njit(cache=True, fastmath=True)
+def multiply(rows: Any, vector: Floats, out: Floats) -> None:
+    starts, columns, entries = rows
+    for i in range(len(starts) - 1):
+        total = 0.0
+        for k in range(starts[i], starts[i + 1]):
+            total += entries[k] * vector[columns[k]]
+        out[i] = total
+
+
+@njit(inline="always")
+def march(rates: Any, model: Any, tape: Any, slopes: Floats) -> None:
+    controls, periods, lengths, points, memos = tape
+    nodes, _, size = points.shape
+    slope, after = np.empty(size), np.empty(size)
+    for k in range(nodes):
+        state, step = points[k, 0], lengths[k]
+        _copy(state, after)
+        for stage in range(4 if step > 0 else 1):
+            point = points[k, stage]
+            if stage > 0:
+                _copy(state, point)
+                _add(step * _REACH[stage], slope, point)
+            rates(model, point, controls[periods[k]], memos[k, stage], slope)
+            if stage == 0:
+                _copy(slope, slopes[k])
+            _add(step * _SHARE[stage], slope, after)
+        if k + 1 < nodes:
+            _copy(after, points[k + 1, 0])
+
+
+@njit(inline="always")
+def retrace(
+    pull: Any, model: Any, tape: Any, state_seeds: Floats, slope_seeds: Floats, gradient: Floats
+) -> None:
+    controls, periods, lengths, points, memos = tape
+    nodes, _, size = points.shape
+    later, earlier, seed, pulled = np.zeros(size), np.zeros(size), np.empty(size), np.empty(size)
+    for k in range(nodes - 1, -1, -1):
+        step, period = lengths[k], periods[k]
+        last = 3 if step > 0 else 0
+        _add(1.0, state_seeds[k], earlier)
+        for stage in range(last, -1, -1):
+            for i in range(size):
+                seed[i] = step * _SHARE[stage] * later[i]
+            if stage < last:
+                _add(step * _REACH[stage + 1], pulled, seed)
+            if stage == 0:
+                _add(1.0, slope_seeds[k], seed)
+            point, memo = points[k, stage], memos[k, stage]
+            pull(model, point, controls[period], memo, seed, pulled, gradient[period])
+            _add(1.0, pulled, earlier)
+        _copy(earlier, later)
+
+
+@njit(cache=True, fastmath=True)
+def _add(factor: float, source: Floats, target: Floats) -> None:
+    for i in range(len(target)):
+        target[i] += factor * source[i]
+
+
+@njit(cache=True)
+def _copy(source: Floats, target: Floats) -> None:
+    for i in range(len(target)):
+        target[i] = source[i]

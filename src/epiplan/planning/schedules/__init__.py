@@ -1,0 +1,1 @@
+"""Activity for each lever of a region, period by period."""

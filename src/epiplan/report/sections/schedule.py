@@ -1,0 +1,136 @@
+"""The report of a schedule for areas: the map week by week, its course, and its rivals."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from epiplan.model.calendar import Calendar
+from epiplan.planning.schedules.outcome import Outcome, counted
+from epiplan.planning.schedules.planned import PlannedSchedule
+from epiplan.report.charts import Axis, Line, lines
+from epiplan.report.maps import area_map
+from epiplan.report.page import Chart, Figure, Page, Section, Slider, Table
+from epiplan.report.sections.assumptions import assumptions
+from epiplan.report.sections.epidemic import curve_chart
+from epiplan.report.sections.trust import trust_section
+from epiplan.report.words import amount, capital, percent, r_text
+
+DAYS = Axis("Days from the start", "d")
+
+
+def period_slider(calendar: Calendar, start: int = 0) -> Slider:
+    if calendar.period_days == 7:
+        return Slider("Week", [str(k + 1) for k in range(calendar.weeks)], start)
+    return Slider("From day", [str(day) for day in calendar.starts], start)
+
+
+def schedule_page(
+    found: PlannedSchedule,
+    names: Mapping[str, str],
+    notes: Sequence[str],
+    title: str | None,
+    generated: bool,
+) -> Page:
+    """`names` says what to call each baseline."""
+    scenario, calendar = found.scenario, found.terms.calendar
+    levers, rows = scenario.levers, found.schedule.activity
+    policies = {"This schedule": found, **{names[k]: one for k, one in found.baselines.items()}}
+    kept = [scenario.question.value_kept(row) for row in rows]
+    start = int(np.argmin(np.abs(np.array(kept) - found.value_kept)))  # a typical period
+    frames = np.array([levers.area_activity(row) for row in rows])
+    return Page(
+        title or "Closure schedule",
+        f"Over {calendar.weeks} weeks the schedule keeps {percent(found.value_kept)} of "
+        f"{levers.unit}, with at most {amount(found.trajectory.peak)} people infected at once.",
+        figures=[
+            Figure([percent(share) for share in kept], f"of {levers.unit} kept", "in this period"),
+            Figure(amount(found.trajectory.infections), "new infections", "in all"),
+            Figure(
+                r_text(found.r_after), "R in the last period", f"{r_text(found.r_before)} today"
+            ),
+            Figure(f"{found.tail_days:,.0f}", "more days charged", "until infections have ebbed"),
+        ],
+        picture=area_map("map", "Activity in each area", scenario.region, frames, start=start),
+        slider=period_slider(calendar, start) if len(rows) > 1 else None,
+        sections=[
+            Section("The course", [_activity_chart(found, policies), *_curves(found, policies)]),
+            _comparison(policies, levers.unit),
+            _levers(found),
+            trust_section(notes, proven=_rechecked(found), assumptions=assumptions(scenario)),
+        ],
+        generated=generated,
+        warnings=[note for note in notes if note.startswith("WARNING")],
+    )
+
+
+def _activity_chart(found: PlannedSchedule, policies: Mapping[str, Outcome]) -> Chart:
+    question, calendar = found.scenario.question, found.terms.calendar
+    days = [*calendar.starts, calendar.days]
+    series = [
+        Line(name, days, [question.value_kept(one.schedule.on(d)) for d in days], dashed=k % 2 == 1)
+        for k, (name, one) in enumerate(policies.items())
+    ]
+    axis = Axis(f"{capital(question.levers.unit)} kept (%)", ".1%")
+    return lines("activity", "What stays open", series, DAYS, axis, step=True)
+
+
+def _curves(found: PlannedSchedule, policies: Mapping[str, Outcome]) -> list[Chart]:
+    runs = {name: one.trajectory for name, one in policies.items()}
+    caps = {cap.key: cap for cap in found.terms.caps(found.scenario)}
+    level = {"Cap": caps["max_infected"].most} if "max_infected" in caps else None
+    charts = [curve_chart(runs, "infected", "People infected", "People infected on the day", level)]
+    if beds := caps.get("max_beds"):
+        series = [
+            Line(name, np.arange(run.days + 1), counted(beds, run), dashed=k % 2 == 1)
+            for k, (name, run) in enumerate(runs.items())
+        ]
+        axis = Axis("Beds in use", ",.0f")
+        charts.append(lines("beds", "Beds", series, DAYS, axis, levels={"Cap": beds.most}))
+    return charts
+
+
+def _comparison(policies: Mapping[str, Outcome], unit: str) -> Section:
+    columns = {
+        f"{capital(unit)} kept": (".1%", [one.value_kept for one in policies.values()]),
+        "Cost": (".3f", [one.cost for one in policies.values()]),
+        "Of that, past the horizon": (".3f", [one.tail_cost for one in policies.values()]),
+        "New infections": (",.0f", [one.trajectory.infections for one in policies.values()]),
+        "Most infected at once": (",.0f", [one.trajectory.peak for one in policies.values()]),
+    }
+    frame = pd.DataFrame({"Policy": list(policies), **{k: v for k, (_, v) in columns.items()}})
+    intro = (
+        "A cost of 1 is the value of the whole horizon. Each policy's last period goes on past the "
+        "horizon, and is charged until infections have fallen to their end level. A cheaper "
+        "schedule often infects more people: the cap limits only how many are ill at once."
+    )
+    broken = [f"{name}: {one.broken}" for name, one in policies.items() if one.broken]
+    formats = {heading: form for heading, (form, _) in columns.items()}
+    return Section("Against other policies", [intro, Table(frame, formats), *broken])
+
+
+def _levers(found: PlannedSchedule) -> Section:
+    levers, rows = found.scenario.levers, found.schedule.activity
+    durations = np.diff([*found.schedule.days, found.terms.calendar.days])
+    levels = {
+        "First period": rows[0],
+        "On average": np.average(rows, axis=0, weights=durations),
+        "Lowest": rows.min(axis=0),
+        "Last period": rows[-1],
+    }
+    frame = pd.DataFrame({"Place": [levers.label(k) for k in range(len(levers))], **levels})
+    return Section("Each place", [Table(frame, dict.fromkeys(levels, ".0%"), shaded=list(levels))])
+
+
+def _rechecked(found: PlannedSchedule) -> list[str]:
+    which = "Every period" if found.method == "rolling" else "The last period"
+    caps = [
+        f"The {cap.counted} stay at or below {amount(cap.most)} on each of the "
+        f"{found.trajectory.days} days shown, by an integrator that the optimiser does not use."
+        for cap in found.terms.caps(found.scenario)
+    ]
+    return [
+        *caps,
+        f"{which} meets the goal. “epiplan verify” on this folder rechecks it.",
+        "It is not proven that no other schedule costs less.",
+    ]

@@ -1,0 +1,144 @@
+"""`epiplan plan` and `epiplan verify` for a scenario of areas with `[schedule]`."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from epiplan.errors import InputError, ProofError
+from epiplan.inputs.areas.load import Loaded
+from epiplan.inputs.plan_file import load_schedule
+from epiplan.inputs.sections.schedule import ScheduleSettings
+from epiplan.planning.schedules.outcome import Outcome, meets_goal, missed_period, outcome
+from epiplan.planning.schedules.planned import PlannedSchedule
+from epiplan.report.folder import read_summary
+from epiplan.workflow.engines import Options
+from epiplan.workflow.result import Result
+from epiplan.workflow.stored import require_claim
+from epiplan.workflow.stored_schedule import SCHEDULE, stored_schedule
+
+if TYPE_CHECKING:
+    from epiplan.report.page import Page
+
+_NAMES = {
+    "rolling": "Planning period by period",
+    "constant": "The best constant plan",
+    "standing": "Keeping the first period's plan",
+    "yours": "Your schedule",
+}
+_AGREEMENT = 1e-6
+
+
+def plan_schedule(loaded: Loaded, options: Options) -> Result:
+    from epiplan.planning.schedules.planner import make_schedule
+
+    settings, readings = loaded.settings, loaded.readings
+    if settings.goal.confidence is not None:
+        raise InputError("goal.confidence is for standing plans. Remove it, or remove [schedule].")
+    section = settings.schedule or ScheduleSettings()
+    epidemic, yours = settings.simulation.build(loaded.scenario), None
+    if options.plan_file is not None:
+        yours, reading = load_schedule(options.plan_file, loaded.scenario.levers)
+        readings = (*readings, reading)
+    found = make_schedule(epidemic, section.build(), section.method)
+    if yours is not None:
+        scored = outcome(epidemic, found.terms, yours)
+        found = replace(found, baselines={**found.baselines, "yours": scored})
+    section = section.model_copy(update={"max_infected": found.terms.max_infected})
+
+    def page(notes: Sequence[str]) -> "Page":
+        from epiplan.report.sections.schedule import schedule_page
+
+        return schedule_page(found, _NAMES, notes, settings.title, settings.generated)
+
+    return Result(
+        kind="schedule",
+        summary=_summary(found),
+        lines=_lines(found),
+        files={SCHEDULE: found.to_frame(), "trajectory.csv": found.trajectory.frames()},
+        settings=settings.model_copy(update={"schedule": section}),
+        readings=readings,
+        notes=found.notes,
+        page=page if settings.report.page else None,
+    )
+
+
+def verify_schedule(loaded: Loaded, folder: Path) -> list[str]:
+    """Run the stored schedule through the adaptive integrator, and check each of its claims."""
+    section, scenario = loaded.settings.schedule or ScheduleSettings(), loaded.scenario
+    terms, epidemic = section.build(), loaded.settings.simulation.build(scenario)
+    schedule = stored_schedule(folder, scenario.levers, terms.calendar)
+    found = outcome(epidemic, terms, schedule)
+    if found.broken:
+        raise ProofError(f"{folder / SCHEDULE}: {found.broken}")
+    if section.method == "rolling" and (day := missed_period(epidemic, schedule)) is not None:
+        raise ProofError(f"{folder / SCHEDULE}: the period from day {day} misses the goal.")
+    if not meets_goal(found, epidemic):
+        raise ProofError(
+            f"{folder / SCHEDULE}: the last period has R = {found.r_after:.6g}, above the goal."
+        )
+    summary = read_summary(folder)
+    for key, figure in _figures(found).items():
+        require_claim(summary, key, *sorted(figure * (1 + side * _AGREEMENT) for side in (-1, 1)))
+    which = "every period meets" if section.method == "rolling" else "its last period meets"
+    return [
+        f"The schedule keeps its limits, and {which} the goal.",
+        *(
+            f"The {cap.counted} peak at {found.peaks[cap.key]:,.0f}, within the cap of "
+            f"{cap.most:,.0f}."
+            for cap in terms.caps(scenario)
+        ),
+        f"It costs {found.cost:.6f}. That no schedule costs less is not proven.",
+    ]
+
+
+def _figures(found: Outcome) -> dict[str, float]:
+    keys = ("value_kept", "cost", "closure_cost", "tail_cost", "tail_days", "infection_cost")
+    beds = {"peak_beds": found.peaks["max_beds"]} if "max_beds" in found.peaks else {}
+    return {key: getattr(found, key) for key in keys} | {
+        "r_after": found.r_after,
+        "infections": found.trajectory.infections,
+        "peak": found.trajectory.peak,
+        **beds,
+    }
+
+
+def _summary(found: PlannedSchedule) -> dict[str, Any]:
+    scenario = found.scenario
+    return {
+        "method": found.method,
+        "optimum": "local" if found.method == "optimal" else "each period",
+        "days": found.terms.calendar.days,
+        "r_before": found.r_before,
+        "r_target": scenario.question.r_target,
+        **{cap.key: cap.most for cap in found.terms.caps(scenario)},
+        **_figures(found),
+        "unit": scenario.levers.unit,
+        "baselines": {
+            name: {**_figures(one), "within_limits": one.broken is None}
+            for name, one in found.baselines.items()
+        },
+    }
+
+
+def _lines(found: PlannedSchedule) -> list[str]:
+    scenario, weeks = found.scenario, found.terms.calendar.weeks
+    lines = [
+        f"Over {weeks} week{'s' * (weeks > 1)} the {found.method} schedule keeps "
+        f"{found.value_kept:.1%} of {scenario.levers.unit}, and ends at R = {found.r_after:.2f}.",
+        *(
+            f"The {cap.counted} peak at {found.peaks[cap.key]:,.0f}, within the cap of "
+            f"{cap.most:,.0f} (rechecked by a second integrator)."
+            for cap in found.terms.caps(scenario)
+        ),
+        f"It {_scored(found)}",
+    ]
+    return lines + [f"{_NAMES[name]} {_scored(one)}" for name, one in found.baselines.items()]
+
+
+def _scored(found: Outcome) -> str:
+    tail = f" ({found.tail_cost:.3f} of it in {found.tail_days:,.0f} days past the horizon)"
+    line = f"costs {found.cost:.3f}{tail * (found.tail_cost >= 5e-4)}"
+    return (
+        f"{line}, with {found.trajectory.infections:,.0f} infections. {found.broken or ''}".strip()
+    )
