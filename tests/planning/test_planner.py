@@ -107,14 +107,15 @@ def test_pandas_inputs_are_matched_by_id_and_sparse_ones_by_position():
 
 
 @pytest.mark.parametrize("name", ["nyc-sectors", "rhode-island-sectors"])
-def test_sectors_on_real_data_beat_one_level_an_area(name, data):
+def test_real_sectors_gain_over_whole_areas_exactly_when_their_contacts_differ(name, data):
     scenario = load_areas(real(name, data)).scenario
-    sectors, plan = scenario.sectors, ep.plan(scenario)
-    assert plan.gap <= 1e-4
-    assert dense_r(scenario, plan.activity) <= 0.9 * (1 + 1e-9)
-    assert set(plan.to_frame()["sector"]) <= set(sectors.names)
-    at_stake = sectors.jobs @ (sectors.value * (1 - sectors.from_home))
-    by_area = replace(scenario, region=replace(scenario.region, value=at_stake), sectors=None)
-    levels = dict(zip(scenario.region.ids, ep.plan(by_area).activity, strict=True))
-    same_in_all_sectors = np.array([levels[area] for area in scenario.levers.ids])
-    assert plan.cost + plan.gap < plan.question.total_cost(same_in_all_sectors)
+    region, jobs = scenario.region, scenario.sectors.jobs
+    by_area = ep.plan(replace(region, value=jobs.sum(axis=1)))
+    alike = ep.plan(region, sectors=ep.Sectors.from_arrays(region, jobs))
+    assert alike.cost == pytest.approx(by_area.cost, abs=1e-6)
+    contacts = np.linspace(0.5, 3, jobs.shape[1])
+    unlike = ep.plan(region, sectors=ep.Sectors.from_arrays(region, jobs, contacts=contacts))
+    assert unlike.cost < by_area.cost_lower_bound
+    for plan in (unlike, ep.plan(scenario)):
+        assert plan.gap <= 1e-4
+        assert dense_r(plan.scenario, plan.activity) <= 0.9

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import fields, replace
+from typing import TypeVar
 
 from epiplan.model.answer import Answer
 from epiplan.model.arrays import Floats, ratio
@@ -12,6 +13,8 @@ from epiplan.planning.answer import answer
 from epiplan.planning.baselines import Comparison
 from epiplan.planning.cheapest import cheapest
 from epiplan.planning.problem import Problem
+
+AnyAnswer = TypeVar("AnyAnswer", bound=Answer)
 
 
 def make_plan(scenario: Scenario, policies: Sequence[str] = (), *, twins: bool = False) -> Plan:
@@ -27,15 +30,15 @@ def make_plan(scenario: Scenario, policies: Sequence[str] = (), *, twins: bool =
     return replace(plan, notes=(*found.notes, *advice(plan), *scenario.notes))
 
 
-def with_yours(plan: Plan, activity: Floats) -> Plan:
+def with_yours(plan: AnyAnswer, activity: Floats) -> AnyAnswer:
     """Score a user's own activities as the baseline "yours", with the least cost of their R."""
     question, problem = plan.question, Problem.of(plan.question)
-    if plan.r_target is None:
+    if isinstance(plan, Plan) and plan.r_target is None:
         from epiplan.planning.containment.contain import score_containment
 
         yours = score_containment(plan, activity)
     else:
-        yours = Comparison(question, problem, plan.r_target, plan.activity).score(activity)
+        yours = Comparison(question, problem, plan.r_target or 0.0, plan.activity).score(activity)
     if best := cheapest(problem, yours.r_after * (1 + 1e-9), question.gap, tidy=True):
         least = problem.total_cost(best.activity)
         yours = replace(
