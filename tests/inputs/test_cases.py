@@ -33,6 +33,9 @@ def stacked(form, header):
         stacked("{0},{1},0-9,1\n{0},{1},All ages,{2}\n{0},{1},10+,{3}", "id,date,age,cases"),
         stacked("{0},{1},{2}\nSTATE,{1},{2}", "id,date,cases"),
         stacked("{0}01,{1},1\n{0}02,{1},{3}", "tract,date,cases"),
+        LONG + "Total,,9999\n",
+        WIDE.rename(columns=lambda day: 43921 + int(day[-2:])).to_csv(),
+        long_cases(ids=["Anasco", "Belair", "St Clair", "Dover"]).replace("Belair", "BÉLAIR", 3),
         LONG + LONG.splitlines()[9] + "\n",
     ],
 )

@@ -46,6 +46,7 @@ def trips_of(folder, flows, keys=None):
         (edges("from,to,weight", "{},{},{}", 100 * shares(TRIPS)), {}),
         (matrix(TRIPS, "origin\\destination"), {}),
         (matrix(TRIPS.T, "To", NAMES), {}),
+        (pd.DataFrame(TRIPS, columns=IDS).assign(origin=IDS).to_csv(index=False), {}),
         (matrix(TRIPS, "from", margins=True), {}),
         (matrix(TRIPS, "from").replace(",0,", ",,"), {}),
         (matrix(shares(TRIPS).T, None), {}),

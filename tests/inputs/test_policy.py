@@ -105,6 +105,7 @@ def test_a_bad_setting(tmp_path, keys, message):
         LONG,
         LONG + "01001,All industries,11\n",
         LONG.replace("industry", "what"),
+        LONG.replace("01005,shops", "01005,Shops."),
     ],
 )
 def test_jobs_by_sector_long_or_wide(tmp_path, sectors):

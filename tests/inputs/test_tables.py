@@ -122,6 +122,7 @@ def test_a_table_reads_back_from_any_dialect(tmp_path_factory, dialect, entries)
             notes=[["Read me"]], data=[["Title"], [], ["id", "people"], ["007", 1200], ["NA", 35]]
         ),
         pd.DataFrame({"id": ["007", "NA"], "people": [1200, 35]}).to_parquet(),
+        "```csv\nid,people\n,-\n007,1200\nNA,35\n```\n",
         "sep=;\nid;people\n007;1200\nNA;35\n",
         'id,people\n="007",1200\nNA,35\n',
         "id    people\n007     1200\n NA       35\n",
@@ -159,6 +160,11 @@ def test_a_guessed_encoding_is_noted(tmp_path, encoding, words):
     table = read(tmp_path, text.encode(encoding))
     assert table.labels("name").values == words
     assert "is not UTF-8" in table.reading().notes[0]
+
+
+def test_one_stray_byte_does_not_spoil_the_other_names(tmp_path):
+    table = read(tmp_path, "name,n\nKöln,1\nForlì,2\nAñasco,3\n".encode() + b"B\xe9,4\n")
+    assert table.texts("name")[:3] == ["Köln", "Forlì", "Añasco"]
 
 
 def test_a_pandas_table_keeps_its_index_and_types():

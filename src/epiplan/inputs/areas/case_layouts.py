@@ -3,27 +3,27 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from epiplan.errors import InputError
 from epiplan.inputs.areas import roles
+from epiplan.inputs.areas.case_levels import rows_to_count
 from epiplan.inputs.areas.settings import CasesSettings
 from epiplan.inputs.ids.join import Join
 from epiplan.inputs.ids.joiner import Joiner
-from epiplan.inputs.ids.repeats import breakdown, combined, has_repeats, remedy, without_parts
+from epiplan.inputs.ids.repeats import combined, remedy
 from epiplan.inputs.tables import convert
 from epiplan.inputs.tables.dates import date_in_name, is_date, to_dates
 from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.roles import Role, mentions
 from epiplan.inputs.tables.settings import Ref
 from epiplan.inputs.tables.table import FILE_DATE, Table
-from epiplan.model.arrays import Bools, Floats, Ints
+from epiplan.inputs.tables.words import counted, is_total
+from epiplan.model.arrays import Floats
 
 Days = NDArray[np.datetime64]
-_MOST_LEVELS = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,12 +47,34 @@ def read_reports(table: Table[CasesSettings], joiner: Joiner) -> Reports:
     dated = [name for name in table.names if _is_date_header(name, table)]
     if dated and table.has_header and not {"date", "count"} & columns.keys():
         return _column_per_date(table, joiner, dated)
-    day = _date_column(table)
+    if (day := _date_column(table)) is not None:
+        table = joiner.table = _with_dates(table, day)
     if day is not None and not {"id", "count"} & columns.keys() and table.has_header:
         header = joiner.match(Labels.of(table.free()))
         if header.matched.sum() > min(len(header.labels), len(joiner.areas)) / 2:
             return _column_per_area(table, joiner, day)
+    if day is None and table.has_header and len(serials := _day_numbers(table.names)) > 4:
+        return _column_per_date(table, joiner, serials)
     return _long(table, joiner, day)
+
+
+def _day_numbers(names: list[str]) -> list[str]:
+    """Headers that are a spreadsheet's numbers of days, a day or a week apart."""
+    numbers = [name for name in names if len(name) == 5 and name.isdecimal()]
+    return numbers if set(np.abs(np.diff(list(map(int, numbers))))) <= {1, 7} else []
+
+
+def _with_dates(table: Table[CasesSettings], day: Ref) -> Table[CasesSettings]:
+    """Without the rows that sum all the days: they say "Total", and have no date."""
+    first = table.resolve(day)[0]
+    undated = table.labels(first).where(lambda text: not text or is_total(text))
+    if not undated.any():
+        return table
+    few = table.take(undated)
+    undated[undated] = np.any([few.labels(name).where(is_total) for name in few.names[:10]], axis=0)
+    if undated.any():
+        table.note(f"dropped {counted(int(undated.sum()), 'total row')} without a date.")
+    return table.take(~undated)
 
 
 def _is_date_header(name: str, table: Table[CasesSettings]) -> bool:
@@ -82,7 +104,7 @@ def _column_per_date(table: Table[CasesSettings], joiner: Joiner, dated: list[st
     days = convert.days(table, dated, lambda k: f"{table.name}, column '{dated[k]}'")
     join = joiner.find()
     grid = table.matrix(dated, -math.inf, missing=math.nan, counts=True)
-    keep, summed, others = _rows_to_count(table, join, join.labels.codes, np.nansum(grid, axis=1))
+    keep, summed, others = rows_to_count(table, join, join.labels.codes, np.nansum(grid, axis=1))
     table, join, grid = table.take(keep), join.take(keep), grid[keep]
     table.fact(f"A column for each of {len(dated):,} dates.")
     spread = replace(
@@ -120,7 +142,7 @@ def _long(table: Table[CasesSettings], joiner: Joiner, day: Ref | None) -> Repor
     days = np.full(len(table), _only_day(table)) if day is None else table.dates(day)
     counts = table.numbers(count, -math.inf, missing=math.nan, counts=True)
     keys = combined(join.labels.codes, (days - days.min()).astype(np.int64))
-    keep, summed, others = _rows_to_count(table, join, keys, np.nan_to_num(counts))
+    keep, summed, others = rows_to_count(table, join, keys, np.nan_to_num(counts))
     table, join, days = table.take(keep), join.take(keep), days[keep]
 
     def reports(ref: Ref, numbers: Floats) -> Reports:
@@ -175,62 +197,3 @@ def _only_day(table: Table[CasesSettings]) -> np.datetime64:
             "each file's name."
         )
     return np.datetime64(table.settings.as_of, "D")
-
-
-def _rows_to_count(
-    table: Table[CasesSettings], join: Join, keys: NDArray[Any], counts: Floats
-) -> tuple[Bools, bool, frozenset[str]]:
-    """The rows of one level and of no total's parts; whether repeats add up; other levels' ids."""
-    keys, matched = keys.astype(np.intp), join.matched
-    keep = np.ones(len(table), dtype=bool)
-    if has_repeats(keys[matched]):
-        keep = without_parts(table, keys, counts)
-    if has_repeats(keys[matched & keep]):
-        keep &= _one_level(table, join, keys, keep)
-    rows = matched & keep
-    summed = table.settings.repeats == "sum"
-    if (
-        not summed
-        and has_repeats(keys[rows])
-        and (parts := breakdown(table.take(rows), keys[rows]))
-    ):
-        table.note(f"each day's rows were summed over {', '.join(parts)}.")
-        summed = True
-    inside = keep.copy()
-    for _, levels in _levels(table, join) if not matched[keep].all() else ():
-        inside &= np.isin(levels.codes, np.unique(levels.codes[rows]))
-    others = set(join.labels.values) - set(join.labels.take(inside).values)
-    return keep, summed, frozenset(others)
-
-
-def _levels(table: Table[CasesSettings], join: Join) -> list[tuple[str, Labels]]:
-    """The columns of a few words that sort the ids into kinds, such as "region" and "county"."""
-    most = min(_MOST_LEVELS, len(join.labels.values) / 2 + 1)
-    named = [
-        (n, table.labels(n))
-        for n in table.free("text")
-        if len(table.sample().labels(n).values) < most
-    ]
-    return [(name, levels) for name, levels in named if 1 < len(levels.values) < most]
-
-
-def _one_level(table: Table[CasesSettings], join: Join, keys: Ints, keep: Bools) -> Bools:
-    """Where levels are stacked and share codes, the only level that has all the areas."""
-    rows = join.matched & keep
-    for name, levels in _levels(table, join):
-        ids = [
-            len(np.unique(join.labels.codes[rows & (levels.codes == k)]))
-            for k in range(len(levels.values))
-        ]
-        whole = [
-            k for k, count in enumerate(ids) if count == len(np.unique(join.labels.codes[rows]))
-        ]
-        own = levels.codes == (whole or [-1])[0]
-        is_level = mentions(name, "type level geography kind tier sumlev livello nivel niveau")
-        if len(whole) == 1 and is_level and not has_repeats(keys[rows & own]):
-            table.note(
-                f"column '{name}' stacks several levels. Only '{levels.values[whole[0]]}' was "
-                "kept, so that no case is counted twice."
-            )
-            return np.asarray(own)
-    return keep

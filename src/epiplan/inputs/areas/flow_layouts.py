@@ -4,13 +4,11 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
-import numpy as np
-
 from epiplan.errors import InputError
 from epiplan.inputs.areas import roles
+from epiplan.inputs.areas.flow_matrix import read_matrix, row_labels
 from epiplan.inputs.areas.settings import FlowsSettings
 from epiplan.inputs.ids.columns import DESTINATION, ORIGIN, single_columns
-from epiplan.inputs.ids.directory import code_of
 from epiplan.inputs.ids.join import Join
 from epiplan.inputs.ids.joiner import Joiner, Option, agree
 from epiplan.inputs.ids.repeats import combined, without_parts
@@ -18,7 +16,7 @@ from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.roles import mentions
 from epiplan.inputs.tables.settings import Ref
 from epiplan.inputs.tables.table import Table, quoted
-from epiplan.inputs.tables.words import header_words, is_total
+from epiplan.inputs.tables.words import is_total
 from epiplan.inputs.venues.distancing import is_distancing
 from epiplan.model.arrays import Floats
 
@@ -45,7 +43,7 @@ def places_in(table: Table[FlowsSettings]) -> list[Labels]:
     names = [name for (name,) in single_columns(table)]
     ends = [name for name in names if ORIGIN.fit(name) or DESTINATION.fit(name)]
     others = [name for name in names if not (roles.TRIPS.fit(name) or roles.AMOUNT.fit(name))]
-    if corner := _row_labels(table):
+    if corner := row_labels(table):
         return [table.labels(corner), Labels.of(table.names)]
     if is_distancing(table):
         return [table.labels(name) for name in ends if ORIGIN.fit(name)][:1]
@@ -60,76 +58,15 @@ def _side_by_side(table: Table[FlowsSettings], refs: Sequence[Ref]) -> list[Labe
 
 
 def read_edges(table: Table[FlowsSettings], joiner: Joiner) -> Edges:
-    if corner := _row_labels(table):
-        return _from_matrix(table, joiner, corner)
+    if corner := row_labels(table):
+        return Edges(*read_matrix(table, joiner, corner))
     if table.settings.rows is not None and "id" not in table.settings.columns:
-        return _from_matrix(table, joiner, table.names[0])
+        return Edges(*read_matrix(table, joiner, table.names[0]))
     if not table.has_header and len(table.names) == len(table) == len(joiner.areas) != 3:
         raise InputError(
             f"{table.name} is a matrix without labels. Put the ids in its first row and column."
         )
     return _from_list(table, joiner)
-
-
-def _row_labels(table: Table[FlowsSettings]) -> str | None:
-    """The column that repeats the header, if the table is a matrix."""
-    columns = table.settings.columns
-    if "id" in columns:
-        return table.resolve(columns["id"])[0]
-    if columns or not table.has_header or len(table) > 4 * len(table.names):
-        return None
-    header = {code_of(name) for name in table.names}
-    header |= {code_of(name[1:]) for name in table.names if name.startswith("X")}
-    for name in table.names[:3]:
-        values = table.labels(name).values
-        shared = sum(code_of(value) in header for value in values)
-        if shared and shared >= min(len(values), len(table.names) - 1) / 2:
-            return name
-    return None
-
-
-def _from_matrix(table: Table[FlowsSettings], joiner: Joiner, corner: str) -> Edges:
-    table.use("id", [corner])
-    after = table.names[table.names.index(corner) + 1 :]
-    sample, own = table.sample(20), set(table.labels(corner).values)
-    names = [n for n in after if n in own or not sample.holding("text", [n])]
-    grid = table.matrix(names, missing=0.0, counts=True)
-    rows, columns = np.nonzero(grid)
-    # R puts an X before a header that starts with a digit.
-    header = Labels.of(
-        [n[1:] if n[:1] == "X" and n[1:2].isdigit() and n not in own else n for n in names]
-    )
-    side = table.labels(corner)
-    if len(side.values) < len(side):
-        table.note("some of the matrix's rows have the same label, and were summed.")
-    down = joiner.join(Labels(side.codes[rows], side.values))
-    across = joiner.join(Labels(header.codes[columns], header.values))
-    inner = grid[~side.where(is_total)][:, ~header.where(is_total)]
-    table.log.keys["rows"] = facing = table.settings.rows or _facing(table, corner, inner)
-    table.fact(f"A matrix with {facing} in its rows.")
-    if facing == "destinations":
-        down, across = across, down
-    return Edges(down, across, grid[rows, columns])
-
-
-def _facing(table: Table[FlowsSettings], corner: str, grid: Floats) -> str:
-    """The corner says what the rows are, as in "To" or "origin\\destination". So can shares."""
-    for word in header_words(corner):
-        if len(word) > 1 and (ORIGIN.fit(word) > 1 or DESTINATION.fit(word) > 1):
-            return "origins" if ORIGIN.fit(word) > 1 else "destinations"
-    by_row, by_column = (
-        any(np.allclose(grid.sum(axis=axis), whole, rtol=0.01) for whole in (1, 100))
-        for axis in (1, 0)
-    )
-    if by_column != by_row:
-        return "destinations" if by_column else "origins"
-    if grid.shape != grid.T.shape or not np.array_equal(grid, grid.T):
-        table.note(
-            "the matrix does not say which way it runs, so its rows were taken as origins. If they "
-            'are destinations, set rows = "destinations" in [flows].',
-            loud=True,
-        )
-    return "origins"
 
 
 def _from_list(table: Table[FlowsSettings], joiner: Joiner) -> Edges:

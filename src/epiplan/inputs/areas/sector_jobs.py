@@ -1,6 +1,7 @@
 """Jobs by area and sector, from a long table or from one with a column for each sector."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
@@ -103,6 +104,8 @@ def _long(
 ) -> tuple[list[str], Floats]:
     rows, kept = table.take(join.matched), join.take(join.matched)
     numbers, kinds = rows.numbers(jobs, missing=_missing(table), counts=True), rows.labels(sector)
+    spelling: dict[str, str] = {}
+    kinds = kinds.map(lambda name: spelling.setdefault(_plain(name), name))
     if "" in kinds.values:
         place = rows.place(int(kinds.where("".__eq__).argmax()), sector)
         raise InputError(f"{place}: the sector is missing. Add it, or use `where`.")
@@ -125,6 +128,10 @@ def _long(
     by_label = sparse.csr_array((numbers, (kept.labels.codes, kinds.codes)), shape=shape)
     order = _first_seen(kinds)
     return [kinds.values[k] for k in order], (kept.weights.T @ by_label).toarray()[:, order]
+
+
+def _plain(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
 
 
 def _first_seen(labels: Labels) -> list[int]:

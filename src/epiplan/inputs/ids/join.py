@@ -71,9 +71,16 @@ class Join:
         return Join(self.labels.take(keep), weights, self.areas, self.ambiguous, self.level)
 
     def in_one_spelling(self) -> "Join":
-        """01001 in one row and 1001 in another are the same id twice, not two that add up."""
+        """01001 and 1001, or Forli and Forlì, are the same id twice, not two that add up."""
+        own = replace(self.areas, former={}) if self.areas.former else self.areas
+        is_direct = (own.locate(self.labels.values) == self.targets).tolist()
+        keys = [
+            ("" if direct else code_of(value), target)
+            for value, direct, target in zip(
+                self.labels.values, is_direct, self.targets.tolist(), strict=True
+            )
+        ]
         first: dict[tuple[str, int], int] = {}
-        keys = zip(map(code_of, self.labels.values), self.targets.tolist(), strict=True)
         same = np.array([first.setdefault(key, k) for k, key in enumerate(keys)], dtype=np.intp)
         kept, codes = np.unique(same, return_inverse=True)
         labels = Labels(codes[self.labels.codes], [self.labels.values[k] for k in kept.tolist()])

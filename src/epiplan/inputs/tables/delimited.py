@@ -35,7 +35,10 @@ def to_utf8(data: bytes, encoding: str | None, name: str) -> tuple[bytes, tuple[
     """The text as UTF-8, and a note if its encoding had to be guessed."""
     notes: tuple[str, ...] = ()
     encoding = encoding or _marked_encoding(data)
-    if encoding is None and not _is_utf8(data):
+    is_unknown = encoding is None and not _is_utf8(data)
+    if is_unknown and (mended := _mended(data)):
+        data, notes = mended, (f"{name} has a few bytes that are not UTF-8. They were replaced.",)
+    elif is_unknown:
         encoding = _guessed_encoding(data)
         notes = (
             f"{name} is not UTF-8 and was read as {encoding}. Set `encoding` if that is wrong.",
@@ -52,7 +55,11 @@ def to_utf8(data: bytes, encoding: str | None, name: str) -> tuple[bytes, tuple[
     if data.endswith((b"\x1a", b"\0")):
         data = data.rstrip(b"\x1a\0")
     if b"\0" in data[:SAMPLE_BYTES]:
-        raise InputError(f"{name} is not a table. Give CSV, Excel, Parquet, JSON or a shapes file.")
+        line = data.count(b"\n", 0, data.index(b"\0")) + 1
+        raise InputError(
+            f"{name} is not a table, or is damaged: line {line} has a NUL character. Give CSV, "
+            "Excel, Parquet, JSON or a shapes file."
+        )
     return data, notes
 
 
@@ -76,6 +83,14 @@ def _is_utf8(data: bytes) -> bool:
     except UnicodeDecodeError:
         return False
     return True
+
+
+def _mended(data: bytes) -> bytes | None:
+    """UTF-8 with a stray byte is still UTF-8. Other encodings are seldom valid by chance."""
+    text = data.decode("utf-8", "replace")
+    wrong = text.count("\ufffd")
+    right = len(text) - len(text.encode("ascii", "ignore")) - wrong
+    return text.encode() if right > 2 * wrong else None
 
 
 def _guessed_encoding(data: bytes) -> str:

@@ -20,7 +20,7 @@ _HEADER_WORDS = frozenset(
 )
 _REMARK = re.compile(
     r"[#*©†]|\(\d\)\s|(sources?|notes?|footnotes?|fonte|fuente|quelle|bron|nota|stand)\b.*:"
-    r"|(foot)?notes$|[-_=]{4,}$",
+    r"|(foot)?notes$|[-_=`]{3,}$",
     re.I,
 )
 
@@ -168,6 +168,8 @@ def _is_data(row: Row, body: Sequence[Row]) -> bool:
 
 def _is_subheader(row: Row, body: Sequence[Row]) -> bool:
     """A second header, of units or descriptions. One bad cell in a first row is no such thing."""
+    if not row[0] and all(map(is_missing, row)):
+        return True
     cells = [row[k] for k in _column_kinds(body) if k < len(row) and not is_missing(row[k])]
     if not cells or not _is_wordy(row) or any(map(is_date, cells)):
         return False

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 _GAPS = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
 _SIGNS = re.compile(r"^[$€£¥₹]\s*|\s*[$€£¥₹%]$")
+_ASCII = str.maketrans("−．，", "-.,")
 _END = r"(?:[eE][+-]?\d+)?"
 _FORMS = {
     ".": re.compile(
@@ -17,7 +18,7 @@ _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 def _bare(text: str) -> str:
-    return text if text.isdecimal() else _GAPS.sub("", _SIGNS.sub("", text)).replace("−", "-")
+    return text if text.isdecimal() else _GAPS.sub("", _SIGNS.sub("", text)).translate(_ASCII)
 
 
 def is_number(text: str) -> bool:
