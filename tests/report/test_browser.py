@@ -3,13 +3,14 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 from report_cases import AWKWARD, MARKUP, grid, page_of, scenario_of, sectors_of
 
 from epiplan.model.limits import Limits
 from epiplan.report.maps import area_map
-from epiplan.report.page import Page, Slider
+from epiplan.report.page import Page, Section, Slider, Table
 
 SHAPES = "#chart-map .mark-shape path"
 TOOLTIP = "#vg-tooltip-element.visible"
@@ -175,3 +176,11 @@ def test_the_demo_from_the_command_line(show, epiplan, tmp_path):
     assert epiplan("plan", scenario, "--set", "report.slider=false", "--out", out).status == 0
     assert 'type="range" min="0"' in (run.folder / "report.html").read_text(encoding="utf-8")
     assert 'type="range" min="0"' not in (out / "report.html").read_text(encoding="utf-8")
+
+
+def test_figures_written_as_text_sort_by_size(show):
+    rising = ["-3 (-5 to 1)", "302 (252 to 353)", "$48,100", "$1.2 million", "few", "none", ""]
+    table = Table(pd.DataFrame({"Saved": [rising[k] for k in (5, 3, 6, 0, 2, 4, 1)]}))
+    tab = show(Page("Title", "Headline", [Section("Policies", [table])]))
+    tab.get_by_role("button", name="Saved").click()
+    expect(tab.locator("td")).to_have_text(rising)

@@ -1,6 +1,7 @@
 """What the page says, and the files beside it."""
 
 import json
+import re
 import struct
 from datetime import date
 from xml.etree import ElementTree
@@ -28,6 +29,7 @@ from epiplan.report.notebook import plan_html, plot
 from epiplan.report.page import Page, page_files
 from epiplan.report.pictures import standalone
 from epiplan.report.sections.overview import headline
+from epiplan.report.sections.trust import proof_in_words
 from epiplan.report.words import amount, at_most, heading, percent
 
 REGION = grid()
@@ -163,3 +165,9 @@ def test_ramps_are_ordered_by_lightness_alone(ramp):
     rgb = np.array([list(bytes.fromhex(colour[1:])) for colour in ramp]) / 255
     steps = np.diff(116 * np.cbrt(rgb**2.2 @ [0.2126, 0.7152, 0.0722]))
     assert (steps * np.sign(steps[0]) > 10).all()
+
+
+def test_the_proof_rounds_r_against_itself():
+    plan = make_plan(SCENARIOS["budget"])
+    most, least = (float(re.search(r"\d\.\d+", one)[0]) for one in proof_in_words(plan)[:2])
+    assert least <= plan.r_lower_bound <= plan.r_target <= most < least + 0.01

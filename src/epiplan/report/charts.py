@@ -16,6 +16,7 @@ from epiplan.report.page import Chart
 
 Spec: TypeAlias = dict[str, Any]
 _HEIGHT, _ROW = 280, 38
+STRETCHES = {"stretches": True}  # grows taller when it is the page's main picture
 _DASHES = ([1, 0], [6, 4])
 
 
@@ -118,16 +119,18 @@ def lines(
     encoding["x"]["scale"]["nice"], encoding["x"]["axis"]["grid"] = False, False
     tooltip = [{"field": "label", "title": "Series"}, x.tooltip("x"), y.tooltip("y")]
     curve = {"interpolate": "step-after" if step else "linear", "clip": bool(x.domain or y.domain)}
-    layers = [layer for line in series for layer in _line(line, encoding, tooltip, curve, y.log)]
+    layers = [layer for line in series for layer in _line(line, encoding, tooltip, curve, y)]
     for label, level in (levels or {}).items():
         layers += _level(label, level, y)
-    return Chart(name, title, {"height": _HEIGHT, "layer": layers}, caption)
+    return Chart(name, title, {"height": _HEIGHT, "layer": layers, "usermeta": STRETCHES}, caption)
 
 
-def _line(line: Line, encoding: Spec, tooltip: list[Spec], curve: Spec, log: bool) -> list[Spec]:
+def _line(line: Line, encoding: Spec, tooltip: list[Spec], curve: Spec, y: Axis) -> list[Spec]:
     def drawn(values: ArrayLike) -> ArrayLike:
         array = np.asarray(values, dtype=np.float64)
-        return np.where(array > 0, array, np.nan) if log else array
+        # A log scale has no 0: that leaves by the lower edge if there is one, or is a gap.
+        below = y.domain[0] / 10 if y.domain else np.nan
+        return np.where(array <= 0, below, array) if y.log else array
 
     label = [line.label] * np.size(line.x)
     layers: list[Spec] = []

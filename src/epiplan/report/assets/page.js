@@ -18,12 +18,13 @@
     const chart = { width };
     drawn.set(figure, chart);
     const spec = { ...dataIn(figure), width, padding: 2, autosize: { type: "fit-x", contains: "padding" } };
-    const { aspect, renderer = "svg" } = spec.usermeta ?? {};
+    const { aspect, stretches, renderer = "svg" } = spec.usermeta ?? {};
     // A map at the top of the page ends within the first screen, if that leaves it legible.
     const above = figure.closest("header") ? figure.getBoundingClientRect().top + scrollY : 100;
     const room = Math.max(440, innerHeight - above - 130);
     if (aspect) spec.height = Math.round(Math.min(width * aspect, room, 760));
-    const legend = { ...theme.config.legend, columns: Math.max(1, Math.floor(width / 170)) };
+    if (stretches && figure.closest(".picture")) spec.height = Math.max(260, Math.min(400, Math.round(width / 2)));
+    const legend = { ...theme.config.legend, columns: Math.max(1, Math.floor(width / 135)) };
     const { view } = await vegaEmbed(holder, spec, {
       mode: "vega-lite", config: { ...theme.config, legend }, actions: false, renderer,
     });

@@ -3,6 +3,13 @@ function element(parent, tag, properties = {}) {
   return parent.appendChild(Object.assign(document.createElement(tag), properties));
 }
 
+// The figure with which a text such as "$1.2 million" or "1,937 (1,751 to 2,123)" starts.
+function leadingNumber(text) {
+  const [, digits, scale] = /^\$?(-?\d[\d,]*\.?\d*)(?: (\w+))?/.exec(text) ?? [];
+  const power = ["million", "billion", "trillion"].indexOf(scale);
+  return digits ? Number(digits.replaceAll(",", "")) * (power < 0 ? 1 : 1000 ** (power + 2)) : Infinity;
+}
+
 function drawTable(holder, columns, formatter, shade) {
   const FIRST_ROWS = 20, MORE_ROWS = 500;
   const all = columns.length ? columns[0].cells.map((_, row) => row) : [];
@@ -30,9 +37,10 @@ function drawTable(holder, columns, formatter, shade) {
     const sign = cell.getAttribute("aria-sort") === "ascending" ? -1 : 1;
     for (const other of head.children) other.removeAttribute("aria-sort");
     cell.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
-    const compare = format ? (a, b) => a - b : collator.compare;
+    const figures = format ? cells : cells.map(leadingNumber);
+    const compare = (a, b) => figures[a] - figures[b] || (format ? 0 : collator.compare(cells[a], cells[b]));
     const blank = (row) => cells[row] === null || cells[row] === "";
-    order = [...all].sort((a, b) => blank(a) - blank(b) || sign * compare(cells[a], cells[b]));
+    order = [...all].sort((a, b) => blank(a) - blank(b) || sign * compare(a, b));
     fill();
   }
 

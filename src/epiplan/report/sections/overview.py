@@ -133,4 +133,4 @@ def frontier_chart(stops: Sequence[Answer], start: int) -> Chart:
         "encoding": {"x": {"field": "x", "type": "quantitative"}, "y": y.channel("y")},
     }
     params, layers = [{"name": "frame", "value": start}], [*chart.spec["layer"], marker]
-    return replace(chart, spec={"params": params, "layer": layers, "height": 190})
+    return replace(chart, spec={**chart.spec, "params": params, "layer": layers, "height": 190})

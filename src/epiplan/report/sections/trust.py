@@ -1,5 +1,6 @@
 """What to trust: the proof in plain words, the assumptions, and what the model leaves out."""
 
+import math
 from collections.abc import Sequence
 
 from epiplan.model.answer import Answer
@@ -39,8 +40,9 @@ def proof_in_words(answer: Answer) -> list[str]:
     if answer.r_target is None:
         goal = "Under this plan today's infections fall, as the goal asks. R itself is not bounded."
     else:
+        ceiling = math.ceil(round(answer.r_target * 1e4, 8)) / 1e4
         goal = (
-            f"Under this plan R is at most {answer.r_target:.4g}, even in the cluster where the "
+            f"Under this plan R is at most {ceiling:g}, even in the cluster where the "
             "epidemic grows fastest."
         )
     best = (
@@ -48,7 +50,7 @@ def proof_in_words(answer: Answer) -> list[str]:
         f"{at_most(max(answer.gap, 1e-6))} of all {unit}."
     )
     if budget is not None and answer.r_lower_bound is not None:
-        floor = int(answer.r_lower_bound * 1e4) / 1e4
+        floor = math.floor(answer.r_lower_bound * 1e4) / 1e4
         best = f"No plan within the budget and the limits brings R below {floor:g}."
     return [
         goal,
