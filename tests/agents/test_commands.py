@@ -6,6 +6,8 @@ import pytest
 from epiplan.inputs.agents.load import load_agents
 from epiplan.inputs.document import Document
 from epiplan.model.agents.town import Town
+from epiplan.planning.agents.question import closure_levers
+from epiplan.simulation.agents.population import population_of
 
 SCENARIO = """format = 1
 [agents]
@@ -62,7 +64,7 @@ def test_a_plan_is_verified_and_can_be_followed(run, epiplan):
 
 
 def test_a_schedule_keeps_its_days_and_an_activity_above_one_is_refused(run, tmp_path):
-    ids = pd.read_csv(run("plan", "goal.budget=0").folder / "plan.csv")["id"]
+    ids = closure_levers(population_of(Town(3000), 1)).ids
     steps = [pd.DataFrame({"day": d, "id": ids, "activity": x}) for d, x in ((10, 0), (14, 1))]
     pd.concat(steps).to_csv(file := tmp_path / "schedule.csv", index=False)
     done = run("simulate", "policy.stay_home=0", more=["--plan", file], out="steps")

@@ -180,10 +180,12 @@ def test_r0_shares_the_credit_as_the_paper_does():
     assert found.mean == pytest.approx(expected, abs=0.004)
 
 
-def test_intervals_are_students():
+def test_intervals_agree_with_scipy():
     samples = [3.0, 4.5, 5.0, 7.5]
     found = Estimate.of(samples)
     assert (found.low, found.high) == pytest.approx(
         stats.ttest_1samp(samples, 0).confidence_interval()
     )
+    exact = Estimate.binomial(37, 40)
+    assert (exact.low, exact.high) == pytest.approx(stats.binomtest(37, 40).proportion_ci())
     assert f"{Estimate.of([0.25]):.0%}" == "25%"

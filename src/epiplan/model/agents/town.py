@@ -1,14 +1,16 @@
 """The recipe for a population."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from numbers import Integral
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from epiplan.errors import InputError
 from epiplan.model.agents import united_states
 from epiplan.model.agents.kinds import AGES, PLACES, Place
-from epiplan.model.arrays import require_number
+from epiplan.model.arrays import Floats, require_number
 
 MOST_PEOPLE = 200_000_000
 LARGEST_HOUSEHOLD = 10_000
@@ -79,6 +81,12 @@ class Town:
             if not any(weights):
                 raise InputError(f"agents.{name} has no row with a share above 0. Give one.")
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle the households as one array: every study hashes and sends its town."""
+        keys = {one.name: getattr(self, one.name) for one in fields(self)}
+        rows = np.array([(*members, weight) for members, weight in keys.pop("households")])
+        return _unpacked, (rows, keys)
+
     def __repr__(self) -> str:
         return f"Town({self.people:,} people{', well mixed' if self.well_mixed else ''})"
 
@@ -92,6 +100,11 @@ class Town:
         ]
         campuses = [Category(PLACES[k], _plural(k), k) for k in (Place.SCHOOL, Place.COLLEGE)]
         return (*businesses, *campuses)
+
+
+def _unpacked(rows: Floats, keys: dict[str, Any]) -> Town:
+    members = map(tuple, rows[:, :-1].astype(int).tolist())
+    return Town(households=tuple(zip(members, rows[:, -1].tolist(), strict=True)), **keys)
 
 
 def _plural(kind: Place) -> str:

@@ -6,8 +6,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
 
-from scipy.special import betaincinv
-
 from epiplan.errors import InputError, UnreachableGoalError
 from epiplan.model.agents.outbreak import MOST_RUNS, RUNS, STOP_BELOW, Outbreak
 from epiplan.model.answer import Answer
@@ -98,22 +96,21 @@ def _stopping_budget(
     """The least whole percentage of jobs at which enough runs stop, by bisection.
 
     Its interval runs from where that share of runs is no longer ruled out to where it is
-    established, by the exact binomial (Clopper–Pearson) bounds.
+    established.
     """
     numbers = range(MOST_RUNS, MOST_RUNS + trials)  # not the runs that will judge the budget found
     chunks = [numbers[k : k + _TRIALS_AT_ONCE] for k in range(0, trials, _TRIALS_AT_ONCE)]
-
-    @cache
-    def stopped(step: int) -> Estimate:
-        count = sum(spread(_count_stopped, (closure(step / _STEPS), most), chunks))
-        low = betaincinv(count, trials - count + 1, 0.025) if count else 0.0
-        high = betaincinv(count + 1, trials - count, 0.975) if count < trials else 1.0
-        return Estimate(count / trials, float(low), float(high))
+    tried: dict[int, Estimate] = {}  # the share of runs that stop, by step
 
     def least(end: str, first: int, last: int) -> int:
         def is_enough(step: int) -> bool:
-            return bool(getattr(stopped(step), end) >= RELIABILITY)
+            if step not in tried:
+                count = sum(spread(_count_stopped, (closure(step / _STEPS), most), chunks))
+                tried[step] = Estimate.binomial(count, trials)
+            return bool(getattr(tried[step], end) >= RELIABILITY)
 
+        last = min((k for k in tried if first <= k < last and is_enough(k)), default=last)
+        first = max((k + 1 for k in tried if first <= k < last), default=first)
         return bisect_left(range(_STEPS + 1), True, first, last, key=is_enough)
 
     middle = least("mean", 0, _STEPS + 1)

@@ -1,11 +1,11 @@
 """A figure from random runs, with its 95% confidence interval."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import stdtrit
+from scipy.special import betaincinv, stdtrit
 
 
 @dataclass(frozen=True)
@@ -35,10 +35,14 @@ class Estimate:
         ratio = part.sum() / whole.sum()
         return cls.of(ratio + (part - ratio * whole) / whole.mean(), most=1.0)
 
+    @classmethod
+    def binomial(cls, count: int, trials: int) -> "Estimate":
+        """A share of trials, with the exact (Clopper–Pearson) interval."""
+        low = betaincinv(count, trials - count + 1, 0.025) if count else 0.0
+        high = betaincinv(count + 1, trials - count, 0.975) if count < trials else 1.0
+        return cls(count / trials, float(low), float(high))
+
     def __format__(self, spec: str) -> str:
         if math.isnan(self.low):
             return format(self.mean, spec)
         return f"{self.mean:{spec}} ({self.low:{spec}} to {self.high:{spec}})"
-
-    def to_dict(self) -> dict[str, float]:
-        return asdict(self)

@@ -106,11 +106,20 @@ def _meet(
             contact.place = NOWHERE
         contact.person = _from_roll(people, contact, now)
     for k in range(count):
+        _look_up(people, run, run.contacts[k])
+    for k in range(count):
         contact = run.contacts[k]
         if _takes_hold(people, rates, measures, run, luck, contact, now):
             where = _HOME if contact.place == NOWHERE else people.place_kind[contact.place]
-            run.infected_at[people.kind[contact.person], where] += 1
+            run.infected_at[contact.kind, where] += 1
             _infect(people, rates, run, luck, np.int64(contact.person), contact.source, now)
+
+
+@kernel
+def _look_up(people: People, run: Epidemic, contact: Any) -> None:
+    person = contact.person
+    contact.health = run.health[person]
+    contact.kind, contact.age = people.kind[person], people.age[person]
 
 
 @kernel
@@ -125,9 +134,10 @@ def _takes_hold(
 ) -> bool:
     while not _is_present(people, rates, measures, run, luck, contact.person, contact.place, now):
         contact.person = _from_roll(people, contact, now)
-    if run.health[contact.person] > SUSCEPTIBLE_AGAIN:
+        _look_up(people, run, contact)
+    if contact.health > SUSCEPTIBLE_AGAIN or run.health[contact.person] == JUST_INFECTED:
         return False
-    exposure = measures.transmission * rates.susceptibility[people.age[contact.person]]
+    exposure = measures.transmission * rates.susceptibility[contact.age]
     contact.stream, chance = draw(contact.stream)
     if chance >= exposure:
         return False

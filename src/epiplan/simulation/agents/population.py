@@ -118,10 +118,10 @@ def _kinds(town: Town, age: Codes, rng: np.random.Generator) -> Codes:
         *(Person.NON_WORKER, Person.RETIRED),
     ]
     kind = np.array(idle, dtype=np.int8)[age]
-    workers = rng.permutation(np.flatnonzero(rng.random(len(age)) < working[age]))
+    workers = np.flatnonzero(rng.random(len(age)) < working[age])
     kind[workers] = Person.OFFICE_WORKER
     counts = _workers_by_kind(town, np.bincount(kind, minlength=len(Person)).tolist())
-    kind[workers] = np.repeat(np.arange(WORKER_KINDS, dtype=np.int8), counts)
+    kind[workers] = rng.permutation(np.repeat(np.arange(WORKER_KINDS, dtype=np.int8), counts))
     return kind
 
 

@@ -31,7 +31,12 @@ CASE = np.dtype(
 
 # A contact under way. Its place is NOWHERE if it is made at home.
 CONTACT = np.dtype(
-    [("stream", np.uint64), *((name, np.int32) for name in ("source", "home", "place", "person"))]
+    [
+        ("stream", np.uint64),
+        *((name, np.int32) for name in ("source", "home", "place", "person")),
+        *((name, np.uint8) for name in ("health", "kind", "age")),  # of that person
+    ],
+    align=True,
 )
 _BATCH = 256
 

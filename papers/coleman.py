@@ -1,0 +1,219 @@
+"""Coleman, "Economically-Motivated Interactions and Disease Spread": its tables and figures.
+
+A million people and ten first cases, as in the paper. Brackets hold 95% intervals. A figure holds
+if the paper's lies within our interval, widened by the paper's rounding; it holds in kind if only
+its row's order does. An epidemic is "not widespread" if it infects under 5% of people on average.
+
+Two further readings of the paper are run to find out why its figures differ. Neither has a free
+parameter, and the product uses neither.
+
+- "Early recovery": the recovery draw comes before a case's first contacts, so a share γ / 3 of
+  cases is never infectious.
+- "Descendants": an index case is credited with every infection made before it recovers.
+"""
+
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+
+from epiplan.model.agents.illness import DEFAULT_BETA, DEFAULT_DAYS, Illness
+from epiplan.model.agents.kinds import PEOPLE, PLACES
+from epiplan.model.agents.outbreak import Outbreak
+from epiplan.model.agents.policy import Policy
+from epiplan.model.agents.town import Town
+from epiplan.model.disease import Disease, Stage
+from epiplan.planning.agents.judge import plan_closures
+from epiplan.report.sections.agents_words import label
+from epiplan.simulation.agents.estimate import Estimate
+from epiplan.simulation.agents.outcome import simulate_agents
+from epiplan.simulation.agents.reproduction import reproduction
+from epiplan.studies.runner import Runner
+from papers.claim import Claim
+
+COMPLIANCE = (0, 1 / 3, 2 / 3, 1)
+AT = "at compliance 0, 1/3, 2/3, 1"
+TABLE_3 = {
+    "office_worker": (3.35, 2.50, 1.72, 1.32),
+    "day_shop_worker": (3.04, 2.76, 1.94, 1.59),
+    "evening_shop_worker": (3.51, 2.65, 1.90, 1.42),
+    "school_worker": (1.61, 1.38, 1.52, 0.79),
+    "college_worker": (1.40, 1.35, 1.20, 1.00),
+    "pupil": (2.38, 1.83, 1.61, 1.37),
+    "college_student": (1.76, 2.08, 1.21, 1.34),
+    "non_worker": (2.01, 1.61, 1.24, 0.93),
+    "preschool": (1.27, 1.23, 1.08, 0.88),
+    "retired": (0.60, 0.45, 0.44, 0.42),
+}
+AVERAGE_R0 = (2.49, 1.97, 1.48, 1.18)
+TABLE_4 = {
+    ("home",): (0.30, 0.36, 0.44, 0.52),
+    ("office",): (0.12, 0.12, 0.09, 0.07),
+    ("school", "college"): (0.11, 0.10, 0.11, 0.09),
+    ("day_shop", "evening_shop"): (0.47, 0.43, 0.36, 0.31),
+}
+ATTACK_RATE = (0.46, 0.31, 0.06, 0.00006)
+WIDESPREAD = 0.05
+THRESHOLD = 5_000
+_EARLY = "The same, with early recovery"
+
+
+def claims(people=1_000_000, runs=40, experiment_runs=10):
+    city = Outbreak(Town(people), days=1000)
+    with Runner() as runner:
+        spread = partial(runner.map, description="Coleman")
+
+        def simulate(outbreak, policy=None, count=experiment_runs):
+            return simulate_agents(replace(outbreak, policies=[policy or Policy()]), count, spread)
+
+        yield from _table_3(city)
+        yield from _table_4(city, partial(simulate, count=runs), simulate)
+        yield from _threshold(city, simulate)
+        yield from _asymptomatic(city, simulate)
+        yield from _masks(city, simulate)
+        yield from _closures(city, simulate)
+        yield _plan(city, experiment_runs, spread)
+
+
+def _row(claim, paper, ours, spec=".2f"):
+    pairs = list(zip(paper, ours, strict=True))
+    agrees = all(one.low - 0.005 <= figure <= one.high + 0.005 for figure, one in pairs)
+    steps = [(a - b) * (x.mean - y.mean) for (a, x), (b, y) in pairwise(pairs)]
+    holds = "yes" if agrees else "in kind" if steps and min(steps) >= 0 else "no"
+    return Claim(
+        claim,
+        "; ".join(f"{x:.5f}".rstrip("0").ljust(4, "0") for x in paper),
+        _each(ours, spec),
+        holds,
+    )
+
+
+def _each(estimates, spec):
+    return "; ".join(format(one, spec) for one in estimates)
+
+
+def _verdict(is_true):
+    return "yes" if is_true else "no"
+
+
+def _table_3(city):
+    outbreaks = [replace(city, policies=[Policy(share)]) for share in COMPLIANCE]
+    found = [reproduction(outbreak, 20_000) for outbreak in outbreaks]
+    yield _row("Table 3: R0 in one place", [2.38], [reproduction(_one_place(city), 20_000).average])
+    yield _row(f"Table 3: average R0 {AT}", AVERAGE_R0, [one.average for one in found])
+    wider = [reproduction(outbreak, 20_000, descendants=True).average for outbreak in outbreaks]
+    yield _row("The same, counting descendants", AVERAGE_R0, wider)
+    for kind in PEOPLE:
+        ours = [one.by_kind[kind] for one in found]
+        yield _row(f"Table 3: R0 of {label(kind).lower()}", TABLE_3[kind], ours)
+
+
+def _one_place(outbreak):
+    return replace(outbreak, town=replace(outbreak.town, well_mixed=True))
+
+
+def _table_4(city, simulate, briefly):
+    days = DEFAULT_DAYS
+    onset = Stage("exposed", days["exposed"], 0.0, {"infectious": 1 - 1 / (3 * days["infectious"])})
+    disease = Disease([onset, Stage("infectious", days["infectious"])], beta=DEFAULT_BETA)
+    early = replace(city, illness=Illness(disease))
+    for name, outbreak in (("Table 4: attack rate in one place", city), (_EARLY, early)):
+        yield _row(name, [0.84], [briefly(_one_place(outbreak), count=4).attack_rate], ".3f")
+    outcomes = [simulate(city, Policy(share)) for share in COMPLIANCE]
+    rates = [outcome.attack_rate for outcome in outcomes]
+    yield _row(f"Table 4: attack rate {AT}", ATTACK_RATE, rates, ".2g")
+    rates = [simulate(early, Policy(share)).attack_rate for share in COMPLIANCE]
+    yield _row(_EARLY, ATTACK_RATE, rates, ".2g")
+    for places, paper in TABLE_4.items():
+        frames = [outcome.each("infected_at").sum(axis=1) for outcome in outcomes]
+        columns = [PLACES.index(place) for place in places]
+        ours = [Estimate.share(at[:, columns].sum(axis=1), at.sum(axis=1)) for at in frames]
+        name = " and ".join(label(place).lower() for place in places)
+        yield _row(f"Table 4: share of infections in {name}", paper, ours)
+
+
+def _peak(outcome):
+    """The most new infections in a day, and that day, over the runs that took off."""
+    new = outcome.trajectory.total("new_infections")[outcome.attack_rates > 0.005]
+    return Estimate.of(new.max(axis=1)), Estimate.of(new.argmax(axis=1))
+
+
+def _threshold(city, simulate):
+    thresholds = (0, THRESHOLD, 20_000)
+    heights, days = zip(
+        *(_peak(simulate(city, Policy(2 / 3, start_cases=cases))) for cases in thresholds),
+        strict=True,
+    )
+    free = _peak(simulate(city))[0]
+    yield Claim(
+        "Figure 1B: daily peak at compliance 2/3 from 0, 5,000 and 20,000 cases",
+        "barely higher from 5,000; from 20,000 still far below no policy",
+        f"{_each(heights, ',.0f')}; no policy {free:,.0f}",
+        _verdict(heights[1].mean < 1.25 * heights[0].mean and heights[2].mean < free.mean / 2),
+    )
+    earlier = days[0].mean - days[1].mean
+    yield Claim(
+        "Figure 1B: day of that peak",
+        "about 150 days earlier from 5,000 cases",
+        _each(days, ".0f"),
+        "yes" if abs(earlier - 150) < 30 else "in kind" if earlier > 0 else "no",
+    )
+
+
+def _contained(claim, paper, rates, at):
+    """`at` is the setting at which the paper finds no widespread epidemic."""
+    is_contained = [one.mean < WIDESPREAD for one in rates]
+    holds = "yes" if is_contained[at] else "in kind" if any(is_contained) else "no"
+    return Claim(claim, paper, _each(rates, ".2g"), holds)
+
+
+def _asymptomatic(city, simulate):
+    illnesses = [Illness(asymptomatic=share) for share in (0.5, 0.6, 0.7, 0.8)]
+    rates = [simulate(replace(city, illness=one), Policy(1.0)).attack_rate for one in illnesses]
+    claim = "Figure 1C: attack rate at full compliance with 50, 60, 70, 80% asymptomatic"
+    yield _contained(claim, "not widespread up to 60%", rates, 1)
+
+
+def _masks(city, simulate):
+    policies = [Policy(masks=cut, start_cases=THRESHOLD) for cut in (0.1, 0.2, 0.3, 0.4)]
+    rates = [simulate(city, policy).attack_rate for policy in policies]
+    claim = "Figure 3: attack rate with transmission cut by 10, 20, 30, 40% from 5,000 cases"
+    yield _contained(claim, "not widespread at 30%", rates, 2)
+
+
+def _closures(city, simulate):
+    policies = [Policy(close=share, start_cases=THRESHOLD) for share in (0.25, 0.5, 0.75)]
+    outcomes = [
+        simulate(city, policy) for policy in (*policies, Policy(1.0, start_cases=THRESHOLD))
+    ]
+    rates = [outcome.attack_rate for outcome in outcomes]
+    absent = [
+        Estimate.of(outcome.trajectory.total("workers_absent").max(axis=1) / outcome.workers)
+        for outcome in outcomes
+    ]
+    settings = "with 25, 50, 75% closed at random, then with full compliance instead"
+    yield Claim(
+        f"Figure 2: attack rate {settings}",
+        "either policy can control the spread",
+        _each(rates, ".2g"),
+        _verdict(max(rates[2].mean, rates[3].mean) < WIDESPREAD),
+    )
+    yield Claim(
+        "Figure 2: the largest share of workers absent under those policies",
+        "severe under closure, negligible under staying home",
+        _each(absent, ".2g"),
+        _verdict(absent[3].high < 0.01 and absent[2].low > 0.25),
+    )
+
+
+def _plan(city, runs, spread):
+    verdict = plan_closures(
+        replace(city, policies=[Policy(start_cases=THRESHOLD)]), None, runs, spread=spread
+    )
+    rates = [verdict.outcomes[name].attack_rate for name in ("plan", "random")]
+    return Claim(
+        "Beyond the paper: from 5,000 cases, a plan stops the epidemic for fewer jobs than chance",
+        "not studied",
+        f"{verdict.stopping['plan']:.0%} of jobs against {verdict.stopping['random']:.0%}; attack "
+        f"rate on the plan's budget {rates[0]:.2g} against {rates[1]:.2g}",
+        _verdict(verdict.stopping["plan"].high < verdict.stopping["random"].low),
+    )
