@@ -102,6 +102,7 @@ def test_a_table_reads_back_from_any_dialect(tmp_path_factory, dialect, entries)
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(delimited, "LARGE_BYTES", 0 if dialect["large"] else 10**9)
+        patch.setattr(delimited, "HUGE_BYTES", 0 if dialect["large"] else 10**9)
         table = read(tmp_path_factory.mktemp("dialect"), content)
     assert table.texts("id") == ids
     assert table.texts("name") == [name for name, _ in entries]
@@ -160,6 +161,13 @@ def test_a_guessed_encoding_is_noted(tmp_path, encoding, words):
     table = read(tmp_path, text.encode(encoding))
     assert table.labels("name").values == words
     assert "is not UTF-8" in table.reading().notes[0]
+
+
+def test_a_file_read_in_place_falls_back_when_a_late_row_is_not_utf8(tmp_path, monkeypatch):
+    monkeypatch.setattr(delimited, "HUGE_BYTES", 0)
+    plain = b"name,n\n" + b"Bonn,1\n" * 120_000
+    assert read(tmp_path, plain + b"Kiel,2\n").numbers("n").sum() == 120_002
+    assert read(tmp_path, plain + b"K\xf6ln,2\n").labels("name").values == ["Bonn", "Köln"]
 
 
 def test_one_stray_byte_does_not_spoil_the_other_names(tmp_path):

@@ -1,7 +1,5 @@
 """A flows table, as an edge list or as a labelled matrix, brought to one form."""
 
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 from epiplan.errors import InputError
@@ -14,7 +12,6 @@ from epiplan.inputs.ids.joiner import Joiner, Option, agree
 from epiplan.inputs.ids.repeats import combined, without_parts
 from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.roles import mentions
-from epiplan.inputs.tables.settings import Ref
 from epiplan.inputs.tables.table import Table, quoted
 from epiplan.inputs.tables.words import is_total
 from epiplan.inputs.venues.distancing import is_distancing
@@ -39,7 +36,7 @@ def places_in(table: Table[FlowsSettings]) -> list[Labels]:
     if not isinstance(table.settings.rename, dict | None):
         return []  # a crosswalk stands between these ids and the areas
     if given := [table.settings.columns[end] for end in ENDS if end in table.settings.columns]:
-        return _side_by_side(table, given)
+        return table.all_labels(given)
     names = [name for (name,) in single_columns(table)]
     ends = [name for name in names if ORIGIN.fit(name) or DESTINATION.fit(name)]
     others = [name for name in names if not (roles.TRIPS.fit(name) or roles.AMOUNT.fit(name))]
@@ -48,13 +45,7 @@ def places_in(table: Table[FlowsSettings]) -> list[Labels]:
     if is_distancing(table):
         return [table.labels(name) for name in ends if ORIGIN.fit(name)][:1]
     chosen = ends if len(ends) > 1 else others if table.has_header else names[:2]
-    return _side_by_side(table, chosen[:_MOST_PLACE_COLUMNS])
-
-
-def _side_by_side(table: Table[FlowsSettings], refs: Sequence[Ref]) -> list[Labels]:
-    """Finding the distinct ids is the slowest step of a large table, and Arrow allows threads."""
-    with ThreadPoolExecutor() as pool:
-        return list(pool.map(table.labels, refs))
+    return table.all_labels(chosen[:_MOST_PLACE_COLUMNS])
 
 
 def read_edges(table: Table[FlowsSettings], joiner: Joiner) -> Edges:

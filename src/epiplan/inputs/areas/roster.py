@@ -162,7 +162,8 @@ def _areas(
 
 def _former(raw: Labels, weights: Sparse, ids: Sequence[str]) -> dict[str, int]:
     """The ids that went whole into an area, so that other tables need no `rename` of their own."""
-    parts = {part: k for k, area in enumerate(ids) for part in parts_of(area)}
+    joined = [] if "".join(ids).isalnum() else ids
+    parts = {part: k for k, area in enumerate(joined) for part in parts_of(area)}
     if list(ids) == raw.values:
         return parts
     whole = weights.tocoo()

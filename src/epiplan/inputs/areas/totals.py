@@ -19,7 +19,7 @@ def find_totals(
 
     Sums can agree by chance, so a row that the flows know is a total only if it says so.
     """
-    labelled = np.array([is_total(area) for area in ids])
+    labelled = np.array([not area.isdecimal() and is_total(area) for area in ids])
     if names is not ids:
         labelled |= [is_total(name) for name in names]
     # "ALL" or "Alle" may be a place. A total says "total", or outweighs every place.

@@ -70,7 +70,7 @@ def split_columns(table: Table[Any]) -> list[Candidate]:
     sample = table.sample()
     is_part = [
         (names_a_place(name) or not table.has_header)
-        and all(value.isdecimal() for value in sample.labels(name).values)
+        and all(value.isdecimal() and len(value) < 8 for value in sample.labels(name).values)
         for name in names
     ]
     runs = [

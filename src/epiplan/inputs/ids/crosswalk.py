@@ -77,10 +77,12 @@ def load_renamings(
         step = opened[k]
         if isinstance(step, Table):
             earlier = next((t for t in reversed(opened[:k]) if isinstance(t, Table)), None)
-            arriving = _columns(table, roles) if earlier is None else _columns(earlier, ["new"])
-            step = _from_table(step, list(arriving.values()), wanted, table)
+            source = (table, roles) if earlier is None else (earlier, ["new"])
+            arriving = [] if "old" in step.settings.columns else _columns(*source).values()
+            step = _from_table(step, list(arriving), wanted, table)
             wanted = set()
-        wanted = None if wanted is None else wanted | _codes(step.targets)
+        if k and wanted is not None:
+            wanted |= _codes(step.targets)
         renamings.insert(0, step)
     pairs = zip(steps, opened, strict=True)
     filled = [step.filled() if isinstance(step, Table) else written for written, step in pairs]
@@ -157,6 +159,9 @@ def _shares_by_content(crosswalk: Table[Crosswalk], old: Ref) -> Ref | None:
 
 
 def _from_rows(rows: list[tuple[str, str, float]], has_shares: bool) -> Renaming:
+    single = {old: [(new, 1.0)] for old, new, _ in rows if old and new}
+    if len(single) == len(rows) and not has_shares:
+        return Renaming(single)
     grouped: dict[str, dict[str, float]] = defaultdict(dict)
     for old, new, share in rows:
         if old and new:
@@ -206,7 +211,7 @@ def _from_overlap(
 
 
 def _codes(values: Any) -> set[str]:
-    return {code_of(value) for value in values} - {""}
+    return set(map(code_of, values)) - {""}
 
 
 def _columns(table: Table[Any], roles: Sequence[str]) -> dict[Candidate, set[str]]:
@@ -252,7 +257,6 @@ def _column(
     best = [option for option, fit in fits.items() if fit == top]
     if not top[0]:
         raise crosswalk.lacks(role.name)
-    texts = [[code_of(text) for text in crosswalk.texts(list(option))] for option in best]
-    if any(other != texts[0] for other in texts):
+    if len(best) > 1 and len({tuple(map(code_of, crosswalk.texts(list(o)))) for o in best}) > 1:
         crosswalk.one_of(role.name, [option[0] for option in best])
     return list(crosswalk.resolve(crosswalk.use(role.name, best[0])))

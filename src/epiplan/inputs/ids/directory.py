@@ -4,7 +4,8 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import repeat
 
 import numpy as np
 
@@ -27,7 +28,12 @@ _MOST_COMPARED = 3000
 
 
 def code_of(text: str) -> str:
-    return plain_code(text if text.isdecimal() else without_census_prefix(text))
+    return (text.lstrip("0") or "0") if text.isdecimal() else _code_of_text(text)
+
+
+@lru_cache(maxsize=2**16)
+def _code_of_text(text: str) -> str:
+    return plain_code(without_census_prefix(text))
 
 
 def without_census_prefix(text: str) -> str:
@@ -88,8 +94,7 @@ class Directory:
 
     def locate(self, values: Sequence[str], *, loosely: bool = True) -> Ints:
         """Each value's position, UNKNOWN or AMBIGUOUS. A stricter match always comes first."""
-        exact = self._exact
-        found = np.array([exact.get(value, UNKNOWN) for value in values], dtype=np.intp)
+        found = np.fromiter(map(self._exact.get, values, repeat(UNKNOWN)), np.intp, len(values))
         left = np.flatnonzero(found == UNKNOWN).tolist()
         if not left:
             return found
@@ -140,7 +145,8 @@ class Directory:
 
     @cached_property
     def _exact(self) -> dict[str, int]:
-        return {**self.former, **{area: k for k, area in enumerate(self.ids)}}
+        own = dict(zip(self.ids, range(len(self.ids)), strict=True))
+        return {**self.former, **own} if self.former else own
 
     @cached_property
     def _codes(self) -> dict[str, int]:

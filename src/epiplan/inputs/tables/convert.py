@@ -99,6 +99,9 @@ def _read_plain(table: "Table[Any]", name: str, out: Floats) -> bool:
     column, kind = table.cells[name], pa.float64()
     if column.null_count:
         return False
+    if (labels := table.known_labels(name)) and all(map(str.isdecimal, labels.values)):
+        np.take(np.array(list(map(float, labels.values))), labels.codes, out=out, mode="clip")
+        return True
     if pa.types.is_string(column.type):
         head = "".join(texts := column.slice(0, _HEAD).to_pylist())
         if head.isdecimal():

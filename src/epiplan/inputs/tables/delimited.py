@@ -1,111 +1,30 @@
-"""Text files: find the encoding and the separator in a sample, then let PyArrow read the rest."""
+"""Text files: find the separator and the header in a sample, then let PyArrow read the rest."""
 
-import codecs
 import csv
 import io
+import mmap
 import re
 from collections import Counter
 from dataclasses import replace
 from itertools import islice
+from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
 from epiplan.errors import InputError
+from epiplan.inputs.tables.encoding import SAMPLE_BYTES
 from epiplan.inputs.tables.layout import SAMPLE_ROWS, find_layout, footnotes
 from epiplan.inputs.tables.part import Part, from_rows, laid_out
 from epiplan.inputs.tables.settings import FileSettings
-from epiplan.inputs.tables.unpack import require_shape
+from epiplan.inputs.tables.unpack import MOST_BYTES, require_shape
 
-SAMPLE_BYTES = 2**18
 LARGE_BYTES = 2**16  # smaller files go through the csv module, which puts up with more
+HUGE_BYTES = 2**24
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _ESCAPED_JSON = re.compile(rb'"[{\[]\\"[^"]')  # Spark writes a quote within quotes as \"
 _DECLARED = re.compile(rb'"?sep=(.)"?(?=[\r\n])')
-
-
-def to_utf8(data: bytes, encoding: str | None, name: str) -> tuple[bytes, tuple[str, ...]]:
-    """The text as UTF-8, and a note if its encoding had to be guessed."""
-    notes: tuple[str, ...] = ()
-    encoding = encoding or _marked_encoding(data)
-    is_unknown = encoding is None and not _is_utf8(data)
-    if is_unknown and (mended := _mended(data)):
-        data, notes = mended, (f"{name} has a few bytes that are not UTF-8. They were replaced.",)
-    elif is_unknown:
-        encoding = _guessed_encoding(data)
-        notes = (
-            f"{name} is not UTF-8 and was read as {encoding}. Set `encoding` if that is wrong.",
-        )
-    if encoding is not None:
-        try:
-            data = data.decode(encoding).encode("utf-8")
-        except (LookupError, UnicodeError) as error:
-            raise InputError(
-                f"{name} cannot be read as {encoding} ({error}). Set `encoding`, or save as UTF-8."
-            ) from None
-    while data.startswith(codecs.BOM_UTF8):
-        data = data[3:]
-    if data.endswith((b"\x1a", b"\0")):
-        data = data.rstrip(b"\x1a\0")
-    if b"\0" in data[:SAMPLE_BYTES]:
-        line = data.count(b"\n", 0, data.index(b"\0")) + 1
-        raise InputError(
-            f"{name} is not a table, or is damaged: line {line} has a NUL character. Give CSV, "
-            "Excel, Parquet, JSON or a shapes file."
-        )
-    return data, notes
-
-
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    even, odd = data[0:400:2], data[1:400:2]
-    if odd.count(0) > len(odd) / 2 > even.count(0):
-        return "utf-16-le"
-    return "utf-16-be" if even.count(0) > len(even) / 2 > odd.count(0) else None
-
-
-def _is_utf8(data: bytes) -> bool:
-    if data.isascii():
-        return True
-    decoder = codecs.getincrementaldecoder("utf-8")()
-    try:
-        for start in range(0, len(data), 2**24):
-            decoder.decode(data[start : start + 2**24], final=start + 2**24 >= len(data))
-    except UnicodeDecodeError:
-        return False
-    return True
-
-
-def _mended(data: bytes) -> bytes | None:
-    """UTF-8 with a stray byte is still UTF-8. Other encodings are seldom valid by chance."""
-    text = data.decode("utf-8", "replace")
-    wrong = text.count("\ufffd")
-    right = len(text) - len(text.encode("ascii", "ignore")) - wrong
-    return text.encode() if right > 2 * wrong else None
-
-
-def _guessed_encoding(data: bytes) -> str:
-    """Windows' Western code page if accents stand among plain letters; else the likeliest."""
-    lines = islice((line for line in io.BytesIO(data) if not line.isascii()), 500)
-    sample = b"".join(lines)[:SAMPLE_BYTES]
-    runs = re.findall(rb"[\x80-\xff]+", sample)
-    # These bytes are signs in the Western page, but letters in others.
-    foreign = re.search(rb"[\x81\x8d\x8f\x90\x9d]|[a-z][\xb3\xb9\xbf\x9f][a-z]", sample)
-    if not foreign and sum(map(len, runs)) < 1.5 * len(runs):
-        return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(sample).best()
-    return best.encoding if best else "latin-1"
 
 
 def split_rows(data: bytes, separator: str | None, name: str) -> list[list[str]]:
@@ -118,12 +37,34 @@ def read_delimited(data: bytes, settings: FileSettings, name: str) -> Part:
     data, separator = _with_separator(data, settings.separator)
     if _ESCAPED_JSON.search(data[:SAMPLE_BYTES]):
         data = data.replace(b'\\"', b'""')
-    form = f"text separated by {_SEPARATORS.get(separator, repr(separator))}"
-    part = _read_large(data, separator, settings, name, form) if len(data) > LARGE_BYTES else None
+    part = _read_large(data, separator, settings, name) if len(data) > LARGE_BYTES else None
     if part is None:
         require_shape(name, data.count(b"\n"))
-        part = from_rows(_rows(data.decode("utf-8"), separator, name), settings.header, name, form)
+        part = from_rows(
+            _rows(data.decode("utf-8"), separator, name), settings.header, name, _form(separator)
+        )
     return replace(part, separator=separator)
+
+
+def read_in_place(path: Path, settings: FileSettings, name: str) -> Part | None:
+    """A very large file of plain UTF-8, without a copy of it in memory. None for any other."""
+    try:
+        if settings.encoding or not HUGE_BYTES < path.stat().st_size <= MOST_BYTES:
+            return None
+        with path.open("rb") as file:
+            data: Any = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    except OSError:
+        return None
+    head = data[:SAMPLE_BYTES]
+    if not (re.match(rb'"?\w', head) and head.isascii()) or re.search(rb'^"?sep=|\0|\\"', head):
+        return None
+    separator = _with_separator(head, settings.separator)[1]
+    part = _read_large(data, separator, settings, name)
+    return part and replace(part, separator=separator)
+
+
+def _form(separator: str) -> str:
+    return f"text separated by {_SEPARATORS.get(separator, repr(separator))}"
 
 
 def _with_separator(data: bytes, separator: str | None) -> tuple[bytes, str]:
@@ -182,9 +123,7 @@ def _breaks(rows: list[list[str]]) -> int:
     return sum(cell.count("\n") for row in rows for cell in row)
 
 
-def _read_large(
-    data: bytes, separator: str, settings: FileSettings, name: str, form: str
-) -> Part | None:
+def _read_large(data: bytes, separator: str, settings: FileSettings, name: str) -> Part | None:
     """None if the file is too irregular for PyArrow. The slow reader then names the row."""
     head = _head(data)
     if f'{separator} "' in head or (separator == " " and re.search(r"  |^ |\t", head, re.M)):
@@ -200,25 +139,25 @@ def _read_large(
     end, remarks = _end_of_table(data, separator) if len(layout.names) > 1 else (len(data), 0)
     width = max(len(layout.names), *map(len, rows[layout.start : layout.start + 5]), 0)
     names = [*layout.names, *(f"\0{k}" for k in range(len(layout.names), width))]
-    has_quotes = b'"' in data
-    if has_quotes and data.count(b'"') % 2:
+    start = len(skipped.encode())
+    has_quotes = data.find(b'"', start) >= 0
+    blocks = (data[k : k + 2**24] for k in range(start, len(data), 2**24))
+    if has_quotes and sum(block.count(b'"') for block in blocks) % 2:
         return None
     try:
         cells = arrow_csv.read_csv(
-            pa.BufferReader(pa.py_buffer(data)[len(skipped.encode()) : end]),
+            pa.BufferReader(pa.py_buffer(data)[start:end]),
             arrow_csv.ReadOptions(column_names=names, block_size=2**23),
             arrow_csv.ParseOptions(
                 delimiter=separator, newlines_in_values=has_quotes, ignore_empty_lines=False
             ),
-            arrow_csv.ConvertOptions(
-                check_utf8=False, column_types=dict.fromkeys(names, pa.string())
-            ),
+            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
         )
     except (pa.ArrowInvalid, ValueError):
         return None
     if any(set(cells[k].unique().to_pylist()) - {""} for k in names[len(layout.names) :]):
         return None
-    return laid_out(Part(name, cells.select(layout.names), form), layout, remarks)
+    return laid_out(Part(name, cells.select(layout.names), _form(separator)), layout, remarks)
 
 
 def _end_of_table(data: bytes, separator: str) -> tuple[int, int]:

@@ -14,7 +14,8 @@ import pyarrow.compute as pc
 from epiplan.errors import InputError, listing, suggestion
 from epiplan.inputs.tables import geography, records
 from epiplan.inputs.tables.dates import date_in_name
-from epiplan.inputs.tables.delimited import read_delimited, split_rows, to_utf8
+from epiplan.inputs.tables.delimited import read_delimited, read_in_place, split_rows
+from epiplan.inputs.tables.encoding import to_utf8
 from epiplan.inputs.tables.labels import tidy, to_arrow, to_numpy
 from epiplan.inputs.tables.part import Part, from_rows, text_array
 from epiplan.inputs.tables.settings import Cell, FileSettings, is_frame
@@ -24,6 +25,7 @@ from epiplan.inputs.tables.words import fold, plain_code
 from epiplan.inputs.tables.workbook import cell_text, open_workbook, read_sheet
 from epiplan.model.arrays import Bools
 
+_MANY_ROWS, _FEW_COLUMNS = 100_000, 4
 _JSON = re.compile(rb'\s*(\{\s*["}]|\[\s*[\[{\]])')
 _MARKUP = re.compile(rb"\s*<(!doctype|html|\?xml)|version https://git-lfs", re.I)
 
@@ -78,6 +80,8 @@ def _short_name(path: Path, paths: list[Path]) -> str:
 
 
 def _read_file(path: Path, settings: FileSettings, name: str) -> Part:
+    if (large := read_in_place(path, settings, name)) is not None:
+        return large
     data = unpack(path, settings.sheet)
     if is_workbook(data):
         sheet, rows = read_sheet(data, settings.sheet, name)
@@ -135,14 +139,14 @@ def _without_filler(table: Table[S]) -> Table[S]:
     if not table.names or table.parts[0].row_word != "row":
         return table
     first = table.names[0]
-    if pa.types.is_string((column := table.cells[first]).type) and not column.null_count:
-        # Empty text, padding and # all sort before $, so one quick pass clears most tables.
-        ends = [end or "" for end in pc.min_max(column).as_py().values()]
-        if ends[0] >= "$" and not ends[0] <= first <= ends[1]:
-            return table
-    suspects = table.labels(first).where(lambda text: text in ("", first) or text.startswith("#"))
-    if not suspects.any():
+    if len(table) > _MANY_ROWS and len(table.names) <= _FEW_COLUMNS:
+        sample = table.sample()  # an edge list: every column of codes or counts will be wanted
+        table.all_labels([n for n in table.names if "".join(sample.labels(n).values).isalnum()])
+    labels = table.labels(first)
+    odd = {text for text in labels.values if text < "$" or text == first}  # empty, or from #
+    if not odd:
         return table
+    suspects = labels.where(odd.__contains__)
     rows = np.flatnonzero(suspects)
     few = table.take(rows)
     names = [name for name in table.names if name != FILE_DATE]

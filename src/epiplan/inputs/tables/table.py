@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -192,6 +193,14 @@ class Table(Generic[S]):
                 else Labels.from_arrow(self.cells[names[0]])
             )
         return self._labels[key]
+
+    def all_labels(self, refs: Sequence[Ref]) -> list[Labels]:
+        """Side by side, since this is the slowest step of a large table."""
+        with ThreadPoolExecutor() as pool:
+            return list(pool.map(self.labels, refs))
+
+    def known_labels(self, name: str) -> Labels | None:
+        return self._labels.get((name,))
 
     def texts(self, ref: Ref) -> list[str]:
         return self.labels(ref).tolist()
