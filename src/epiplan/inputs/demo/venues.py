@@ -77,7 +77,7 @@ def write_tables(city: Generated, folder: Path) -> None:
     seen, names = Counter[str](), []
     for code in city.industry:
         seen[code] += 1
-        names.append(f"{TITLES[code]} no. {seen[code]}")
+        names.append(f"{TITLES[code]}, site {seen[code]}")
     _write(folder / "areas.csv", ["id", "population"], areas, city.population.astype(int))
     header = ["id", "name", "industry", "square_feet", "stay_minutes"]
     sizes = (city.floor_area.astype(int), city.stay.astype(int))

@@ -59,17 +59,16 @@ def _by_part(plan: VenuePlan) -> Table:
 
 
 def _reasons(plan: VenuePlan, disease: VenueDisease) -> Chart:
-    city = plan.places.city
+    city, value = plan.places.city, plan.question.levers.value
     shown = np.arange(0, len(plan.activity), -(-len(plan.activity) // _POINTS))
     chart = scatter(
         "reasons",
         "Venues close where the infections are many for their value",
         [city.venue_names[k] for k in shown],
-        ratio(plan.question.levers.value, plan.question.levers.value.sum(keepdims=True))[shown]
-        * 1e6,
-        disease.infections_by_venue(city)[shown] / disease.r0(city) * 1e6,
-        Axis(f"Share of the {plan.places.unit} (per million, log scale)", log=True),
-        Axis("Share of the infections (per million, log scale)", log=True),
+        value[shown] / value.sum(),
+        disease.infections_by_venue(city)[shown] / (disease.r0(city) or 1.0),
+        Axis(f"Share of all {plan.places.unit} (log scale)", ".3~%", log=True),
+        Axis("Share of all infections (log scale)", ".3~%", log=True),
         activity=plan.activity[shown],
         caption="Each point is a venue, with everything open.",
     )

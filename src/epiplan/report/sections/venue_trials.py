@@ -1,5 +1,7 @@
 """Policies in the hourly engine: who avoids what, at what cost, and where infections happen."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -40,15 +42,31 @@ def equal_cost_section(comparison: Comparison) -> Section:
     formats = dict.fromkeys(frame.columns[1:3], ".2%") | dict.fromkeys(frame.columns[3:5], ",.0f")
     wins, losses = (frame["Outcome"].tolist().count(word) for word in ("Plan wins", "Plan loses"))
     intro = (
-        f"Of {len(matched)} trials in the hourly engine the plan wins {wins} and loses {losses}. "
-        "The two cuts cost what this plan costs. Each "
-        "measure meets the plan with the lowest R that its own cost would buy, held from the first "
-        "day. A plan bounds the fastest growth, not the total of infections, so it can lose."
+        f"The plan was simulated hour by hour against {len(matched)} rivals. It infects clearly "
+        f"fewer people than {wins} of them, and clearly more than {losses}. The two cuts cost what "
+        "this plan costs. Each measure meets the plan with the lowest R that its own cost would "
+        "buy, held from the first day. A plan bounds the fastest growth, not the total of "
+        "infections, so it can lose."
     )
     table = Table(frame, formats, f"Costs are shares of the venues' {comparison.places.unit}")
-    return Section(
-        "Against other policies of equal cost", [intro, table, _SHARED, _table(comparison)]
-    )
+    chart = _matched_chart(comparison) if len(matched) > 2 else None
+    blocks = [intro, chart, table, _SHARED, _table(comparison)]
+    return Section("Against other policies of equal cost", blocks)
+
+
+def same_cost_chart(comparison: Comparison) -> Chart:
+    names = ["plan", "riskiest_first", "uniform"]
+    counts = [comparison.count(name, "infections").mean() for name in names]
+    labels, axis = [label(name) for name in names], Axis("Infections (people)", ",.0f")
+    return bars("same-cost", "Infections at this cost", labels, counts, axis, highlight=labels[:1])
+
+
+def _matched_chart(comparison: Comparison) -> Chart:
+    names = [name for pair in pairs(comparison)[2:] for name in pair][: 2 * _SHOWN]
+    counts = [comparison.count(name, "infections").mean() for name in names]
+    labels, axis = [label(name) for name in names], Axis("Infections (people)", ",.0f")
+    title = "Each measure, and the plan that its cost would buy"
+    return replace(bars("matched", title, labels, counts, axis, highlight=labels[1::2]), wide=True)
 
 
 def measures_section(comparison: Comparison) -> Section | None:

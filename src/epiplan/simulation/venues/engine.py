@@ -17,7 +17,8 @@ from epiplan.simulation.trajectory import Trajectory
 from epiplan.simulation.venues import hours
 from epiplan.simulation.venues.draws import run_keys
 from epiplan.simulation.venues.fitting import Fit, fit_hours
-from epiplan.simulation.venues.lanes import LANES, thread_pool
+from epiplan.simulation.venues.lanes import thread_pool
+from epiplan.simulation.venues.vectors import LANES
 
 STAGES = ("exposed", "infectious")
 COLUMNS = ("susceptible", *STAGES, "removed", "new_infections", "reported_cases", "deaths")
@@ -38,7 +39,8 @@ class VenueRuns:
             parts[0].area_ids,
             np.concatenate([part.totals for part in parts]),
             sum((part.by_area for part in parts[1:]), parts[0].by_area),
-            np.concatenate([part.by_industry for part in parts]),
+            # In one layout however the runs were split, so that their means round alike.
+            np.ascontiguousarray(np.concatenate([part.by_industry for part in parts])),
         )
 
     @property
@@ -74,17 +76,16 @@ def simulate_venues(
         raise InputError("simulation.runs must be at least 1.")
     fit = city if isinstance(city, Fit) else fit_hours(city, threads)
     city, ledger = fit.city, _Ledger(fit.city, disease, keys, days)
-    risk, per_head = disease.risk(city).astype(np.float32), ratio(1.0, city.population)
-    step = partial(hours.run_day, links=fit.links, industry=city.industry, per_head=per_head)
+    risk, in_order = disease.risk(city).astype(np.float32), fit.links.in_order
+    fixed = {"industry": in_order(city.industry), "per_head": ratio(1.0, city.population)}
+    step = partial(hours.run_day, links=fit.links, rates=_rates(disease), **fixed)
     with progress("Simulating", days) as advance, thread_pool(threads) as pool:
         for day in range(days):
             today = day_under(city, measures, day)
-            hazard, attending = (
-                risk * today.exposure * today.present,
-                today.attendance * today.present,
-            )
+            hazard = in_order(risk * today.exposure * today.present)
+            attending = in_order(today.attendance * today.present)
             visits = hours.Visits(day, fit.scaling[city.hours_of(day)], hazard, attending)
-            list(pool.map(partial(step, visits=visits, rates=_rates(disease)), ledger.blocks))
+            list(pool.map(partial(step, visits=visits), ledger.blocks))
             ledger.record(day + 1)
             advance(1)
     by_industry = np.concatenate([block.by_industry.T for block in ledger.blocks])[: len(keys)]

@@ -14,7 +14,8 @@ from scipy import sparse
 from epiplan.model.arrays import Floats, Sparse, ratio, scaled
 from epiplan.model.venues.city import HOURS, City, Singles
 from epiplan.progress import progress
-from epiplan.simulation.venues.lanes import LANES, Links, add_row, lane_rows, thread_pool
+from epiplan.simulation.venues.lanes import Links, lane_rows, thread_pool
+from epiplan.simulation.venues.vectors import LANES, each, load, over, plus, store, times
 
 TOLERANCE = 1e-4
 MOST_ROUNDS = 100  # as in both papers
@@ -65,7 +66,8 @@ def fit_totals(
         start[:] = 1
         for step in range(min(stretch, len(out) - first)):
             hours = np.arange(first + step, min(first + LANES * stretch, len(out)), stretch)
-            errors = _fit(links, _in_lanes(present[hours]), _in_lanes(out[hours]), start)
+            totals = _in_lanes(links.in_order(present[hours]))
+            errors = _fit(links, totals, _in_lanes(out[hours]), start)
             scaling[hours], misplaced[hours] = start.T[: len(hours)], errors[: len(hours)]
             advance(len(hours))
 
@@ -100,20 +102,17 @@ def _fit(links: Links, present: Singles, out: Singles, scaling: Singles) -> Floa
 @njit(cache=True, error_model="numpy")
 def _sweep(links: Links, present: Singles, scaling: Singles, reach: Singles) -> None:
     """reach = W b, with b = present / Wᵀa."""
-    first, area, weight = links
-    column = lane_rows(1)
+    _, first, area, weight = links
     for i in range(len(reach)):
-        for k in range(LANES):
-            reach[i, k] = 0
+        store(reach, i, each(0))
     for j in range(len(present)):
-        for k in range(LANES):
-            column[0, k] = 0
+        total = each(0)
         for link in range(first[j], first[j + 1]):
-            add_row(column, 0, weight[link], scaling, area[link])
-        for k in range(LANES):
-            column[0, k] = present[j, k] / column[0, k]
+            total = plus(total, times(each(weight[link]), load(scaling, area[link])))
+        b = over(load(present, j), total)
         for link in range(first[j], first[j + 1]):
-            add_row(reach, area[link], weight[link], column, 0)
+            i = area[link]
+            store(reach, i, plus(load(reach, i), times(each(weight[link]), b)))
 
 
 @njit(cache=True, error_model="numpy")

@@ -16,7 +16,8 @@ from numpy.typing import NDArray
 from epiplan.model.arrays import Floats, Ints
 from epiplan.model.venues.city import HOURS, Singles
 from epiplan.simulation.venues.draws import binomial, poisson, ticket_for
-from epiplan.simulation.venues.lanes import LANES, Links, add_row, lane_rows
+from epiplan.simulation.venues.lanes import Links, lane_rows
+from epiplan.simulation.venues.vectors import LANES, each, least, load, plus, store, times
 
 Counts: TypeAlias = NDArray[np.int32]
 
@@ -74,10 +75,10 @@ def run_day(
     shares, force, expected = lane_rows(2 * areas), lane_rows(areas), lane_rows(len(by_industry))
     for hour in range(HOURS):
         for i in range(areas):
-            each = visits.scaling[hour, i] * per_head[i]
+            weight = visits.scaling[hour, i] * per_head[i]
             for k in range(LANES):
-                shares[2 * i, k] = each * counts[INFECTIOUS, i, k]
-                shares[2 * i + 1, k] = each * counts[SUSCEPTIBLE, i, k]
+                shares[2 * i, k] = weight * counts[INFECTIOUS, i, k]
+                shares[2 * i + 1, k] = weight * counts[SUSCEPTIBLE, i, k]
                 force[i, k] = 0
         _meet(links, industry, visits, hour, np.float32(rates.most), shares, force, expected)
         in_venues = _move(block, per_head, visits.day * HOURS + hour, rates, shares, force)
@@ -104,27 +105,23 @@ def _meet(
     expected: Singles,
 ) -> None:
     """The one sweep over W: gather who is in each venue, and scatter its rate to their areas."""
-    first, area, weight = links
+    _, first, area, weight = links
     scaling, hazard, attending = visits.scaling[hour], visits.hazard[hour], visits.attending[hour]
-    here = lane_rows(2)
     for j in range(len(industry)):
         if hazard[j] == 0 or attending[j] == 0:
             continue
-        total = np.float32(0)
+        total, sick, healthy = np.float32(0), each(0), each(0)
         for link in range(first[j], first[j + 1]):
             i, w = area[link], weight[link]
             total += w * scaling[i]
-            add_row(here, 0, w, shares, 2 * i)
-            add_row(here, 1, w, shares, 2 * i + 1)
-        rate, visitors = hazard[j] / total, attending[j] / total
-        for k in range(LANES):
-            here[0, k] = visitors * min(most, rate * here[0, k])
-            here[1, k] *= here[0, k]
-        add_row(expected, industry[j], np.float32(1), here, 1)
+            sick = plus(sick, times(each(w), load(shares, 2 * i)))
+            healthy = plus(healthy, times(each(w), load(shares, 2 * i + 1)))
+        rate = least(each(most), times(each(hazard[j] / total), sick))
+        dose = times(each(attending[j] / total), rate)
+        store(expected, industry[j], plus(load(expected, industry[j]), times(dose, healthy)))
         for link in range(first[j], first[j + 1]):
-            add_row(force, area[link], weight[link], here, 0)
-        for k in range(LANES):
-            here[0, k] = here[1, k] = 0
+            i = area[link]
+            store(force, i, plus(load(force, i), times(each(weight[link]), dose)))
 
 
 @njit(cache=True, error_model="numpy")

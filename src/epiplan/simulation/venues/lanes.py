@@ -11,29 +11,39 @@ from typing import Any, NamedTuple
 
 import numba
 import numpy as np
-from llvmlite import ir
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 from scipy import sparse
 
+from epiplan.model.arrays import Ints
 from epiplan.model.venues.city import Singles
+from epiplan.simulation.venues.vectors import LANES
 
-LANES = 16
 _CACHE_LINE = 64
 
 
 class Links(NamedTuple):
-    """W by venue. Each venue's weights sum to 1, which keeps single precision well in range."""
+    """W by venue. Each venue's weights sum to 1, which keeps single precision well in range.
 
+    The venues are in the order of their visitors' areas, so that a sweep finds those in the
+    cache. The kernels take everything about venues in that order.
+    """
+
+    venue: Ints  # the city's number for each
     first: NDArray[np.uint32]  # venue j owns the links from first[j] up to first[j + 1]
     area: NDArray[np.uint32]
     weight: Singles
 
     @classmethod
     def of(cls, visitors: sparse.csc_array) -> "Links":
+        middle = (visitors.indptr[:-1].astype(np.intp) + visitors.indptr[1:]) // 2
+        venue = np.argsort(visitors.indices.take(middle, mode="clip"), kind="stable")
+        visitors = visitors[:, venue]
         weight = visitors.data / np.repeat(visitors.sum(axis=0), np.diff(visitors.indptr))
         first, area = visitors.indptr.astype(np.uint32), visitors.indices.astype(np.uint32)
-        return cls(first, area, weight.astype(np.float32))
+        return cls(venue, first, area, weight.astype(np.float32))
+
+    def in_order(self, by_venue: NDArray[Any]) -> NDArray[Any]:
+        return by_venue.take(self.venue, axis=-1)
 
 
 @contextmanager
@@ -49,27 +59,3 @@ def lane_rows(rows: int) -> Singles:
     spare = np.zeros((rows + 1) * LANES, np.float32)
     skip = (_CACHE_LINE - np.int64(spare.ctypes.data % _CACHE_LINE)) // 4
     return spare[skip : skip + rows * LANES].reshape(rows, LANES)
-
-
-@intrinsic
-def add_row(_typing: Any, target: Any, to: Any, weight: Any, source: Any, row: Any) -> Any:
-    """target[to] += weight * source[row], as one vector operation.
-
-    Written as a loop, it is not vectorised: the compiler cannot rule out that the rows overlap.
-    """
-    rows = numba.float32[:, ::1]
-    vector = ir.VectorType(ir.FloatType(), LANES)
-
-    def generate(context: Any, builder: Any, _signature: Any, values: Any) -> None:
-        def address(array: Any, index: Any) -> Any:
-            data = context.make_array(rows)(context, builder, array).data
-            return builder.gep(builder.bitcast(data, vector.as_pointer()), [index])
-
-        weights = ir.Constant(vector, None)
-        for lane in range(LANES):
-            weights = builder.insert_element(weights, values[2], ir.IntType(32)(lane))
-        into = address(values[0], values[1])
-        term = builder.fmul(weights, builder.load(address(values[3], values[4]), align=4))
-        builder.store(builder.fadd(builder.load(into, align=4), term), into, align=4)
-
-    return numba.void(rows, numba.intp, numba.float32, rows, numba.intp), generate

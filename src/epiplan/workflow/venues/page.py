@@ -13,6 +13,7 @@ from epiplan.report.sections.venue_trials import (
     equal_cost_section,
     infections_avoided,
     measures_section,
+    same_cost_chart,
     where_chart,
     where_section,
 )
@@ -45,15 +46,17 @@ def plan_page(
         shown = ["plan", "uniform", "riskiest_first", NONE]
         sections = [equal_cost_section(comparison), *sections, *_courses(comparison, shown)]
     assumed = [*_assumptions(loaded), _planned(plan)]
+    moves = "falls" if plan.r_after < plan.r_before - 0.005 else "goes"
     return Page(
         settings.title or "A plan for venues",
-        f"R falls to {r_text(plan.r_after)} while the venues keep {kept} of their {unit}."
-        if plan.r_after < plan.r_before - 0.005
-        else f"R is {r_text(plan.r_after)}, and the venues keep {kept} of their {unit}.",
+        f"R {moves} from {r_text(plan.r_before)} to {r_text(plan.r_after)}, and the venues keep "
+        f"{kept} of their {unit}.",
         [*sections, trust_section(notes, proven=proof_in_words(plan), assumptions=assumed)],
         figures,
         kept_by_industry(plan),
+        aside=comparison and same_cost_chart(comparison),
         generated=settings.generated,
+        warnings=[note for note in notes if note.startswith("WARNING")],
     )
 
 
@@ -77,6 +80,7 @@ def simulation_page(loaded: LoadedVenues, comparison: Comparison, notes: Sequenc
         if len(comparison.runs) > 2
         else where_chart(comparison, first, "sources"),
         generated=settings.generated,
+        warnings=[note for note in notes if note.startswith("WARNING")],
     )
 
 

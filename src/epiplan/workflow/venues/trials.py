@@ -15,7 +15,7 @@ from epiplan.report.contents import Content
 from epiplan.simulation.venues.comparison import NONE, Comparison, visits_lost
 from epiplan.simulation.venues.engine import VenueRuns, simulate_venues
 from epiplan.simulation.venues.fitting import Fit, fit_hours
-from epiplan.simulation.venues.lanes import LANES
+from epiplan.simulation.venues.vectors import LANES
 from epiplan.studies.runner import Runner
 from epiplan.workflow.engines import Options
 

@@ -1,0 +1,91 @@
+"""Bortolon and Mengarda, Table I: four measures, their cost, and the lives that they save.
+
+Their SafeGraph files are not public, so the city is generated, and is priced as if it were the New
+York metropolitan area with BEA's detailed table for 2017, which like theirs has a sector for
+religious organisations. Only rankings can be compared: "in kind" means that ours puts the same
+measure first.
+"""
+
+import numpy as np
+
+from benchmarks.measure import data_folder
+from epiplan.economy.visits import Spending
+from epiplan.inputs.demo.city import generate
+from epiplan.inputs.economy.load import read_economy
+from epiplan.model.venues.closures import Closures, Places
+from epiplan.model.venues.disease import VenueDisease
+from epiplan.model.venues.measures import PAPER_MEASURES
+from epiplan.simulation.venues.comparison import NONE, Comparison, visits_lost
+from epiplan.simulation.venues.engine import simulate_venues
+from epiplan.simulation.venues.fitting import fit_hours
+from papers.claim import Claim
+
+DAYS, RUNS = 84, 32  # 7 January to 31 March 2019
+NEW_YORK = 0.087  # the metropolitan area's share of GDP: about $1.86 of $21.4 trillion in 2019
+EVENING, TAKEAWAY, CINEMAS, WORSHIP = NAMES = tuple(one.label for one in PAPER_MEASURES)
+SHORT = dict(zip(NAMES, ("after 18:00", "takeaway", "cinemas", "worship"), strict=True))
+BILLIONS = {CINEMAS: 4.95, WORSHIP: 2.14, TAKEAWAY: 24.19, EVENING: 9.14}
+LIVES = {CINEMAS: 336, WORSHIP: 443, TAKEAWAY: 1389, EVENING: 682}
+
+
+def trial() -> Comparison:
+    city = generate(500, 7000).city()
+    disease = VenueDisease.preset("bortolon-2021").with_r0(city, 2.38, 0.15)
+    tables = data_folder() / "input-output/bea"
+    use = tables / "Detail_Use_2017_PRO_BeforeRedef_17sch.csv"
+    economy = read_economy(use, tables / "Detail_Make_2017_BeforeRedef_17sch.csv")
+    economy = economy.scaled(NEW_YORK, DAYS)
+    codes = [city.industries[k] for k in city.industry]
+    spending = Spending.from_visits(economy, codes, city.daily_visits * DAYS)
+    policies, fit = {**{one.label: [one] for one in PAPER_MEASURES}, NONE: []}, fit_hours(city)
+    return Comparison(
+        Places(city, Closures(), spending.value_per_visit, DAYS, "value added"),
+        spending,
+        {
+            n: simulate_venues(fit, disease, one, days=DAYS, runs=RUNS)
+            for n, one in policies.items()
+        },
+        {n: visits_lost(city, one, DAYS) for n, one in policies.items()},
+    )
+
+
+def claims() -> list[Claim]:
+    comparison = trial()
+    rows = {name: comparison.row(name) for name in NAMES}
+    lives = {name: row["deaths_avoided"] for name, row in rows.items()}
+    billions = {name: row["output_lost"] / 1e3 for name, row in rows.items()}
+    return [
+        _first(
+            "Takeaway only saves the most lives (saved, against it)",
+            *map(_relative, (LIVES, lives)),
+        ),
+        _first("It also costs the most output ($ billion)", BILLIONS, billions),
+        _first(
+            "Closing places of worship saves the most lives for the money (against the best)",
+            _relative({name: LIVES[name] / BILLIONS[name] for name in NAMES}),
+            _relative({name: lives[name] / billions[name] for name in NAMES}),
+        ),
+        _evening(lives, billions),
+    ]
+
+
+def _relative(figures):
+    return {name: figure / max(figures.values()) for name, figure in figures.items()}
+
+
+def _first(claim, paper, ours) -> Claim:
+    def ranked(figures):
+        return sorted(figures, key=figures.get, reverse=True)
+
+    texts = (", ".join(f"{SHORT[n]} {one[n]:.2f}" for n in ranked(one)) for one in (paper, ours))
+    return Claim(claim, *texts, "in kind" if ranked(paper)[0] == ranked(ours)[0] else "no")
+
+
+def _evening(lives, billions) -> Claim:
+    shares = [
+        np.array([one[EVENING] / one[TAKEAWAY] for one in pair])
+        for pair in ((LIVES, BILLIONS), (lives, billions))
+    ]
+    texts = (f"{saved:.0%} of the lives for {cost:.0%} of the cost" for saved, cost in shares)
+    claim = "Takeaway after 18:00 saves more for the money than takeaway all day"
+    return Claim(claim, *texts, "in kind" if shares[1][0] > shares[1][1] else "no")
