@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from oracles import COVID, dense_r, random_region
+from oracles import COVID, dense_r, random_region, semidefinite
 from real_scenarios import real
 from scipy import sparse
 
 import epiplan as ep
 from epiplan.inputs.areas.load import load_areas
 from epiplan.model import spectrum
-from epiplan.planning import interior, newton, witness
+from epiplan.planning import interior, newton, solve, witness
 
 
 def test_everything_stays_open_when_the_goal_already_holds():
@@ -119,3 +119,12 @@ def test_real_sectors_gain_over_whole_areas_exactly_when_their_contacts_differ(n
     for plan in (unlike, ep.plan(scenario)):
         assert plan.gap <= 1e-4
         assert dense_r(plan.scenario, plan.activity) <= 0.9
+
+
+@pytest.mark.parametrize("target", [1.5, 2.0])
+def test_the_inverse_cost_needs_no_path_even_where_ceilings_bind(monkeypatch, target):
+    region = random_region(6, areas=15)
+    monkeypatch.delattr(solve, "interior_solution")
+    plan = ep.plan(region, COVID, ep.Goal(r=target), "inverse")
+    assert (plan.activity == 1).any()
+    assert plan.cost == pytest.approx(semidefinite(plan.scenario, target), abs=1e-5)

@@ -99,9 +99,9 @@ def build_levers(region: Region, limits: Limits, sectors: Sectors | None = None)
     np.maximum.at(lower, lever, floors[area])
     np.minimum.at(upper, lever, _ceilings(region, limits)[area])
     levers = Levers(
-        ids=tuple(ids[k] for k in owners.tolist()),
-        names=tuple(names[k] for k in owners.tolist()),
-        sectors=None if sectors is None else tuple(sectors.names[k] for k in band.tolist()),
+        ids=_picked(ids, owners),
+        names=_picked(names, owners),
+        sectors=None if sectors is None else _picked(sectors.names, band),
         shares=sparse.csr_array((contact[area, kind], (area, lever)), shape=shape),
         fixed=np.nan_to_num(fixed),
         area_value=sparse.csr_array((value[area, kind], (area, lever)), shape=shape),
@@ -115,6 +115,10 @@ def build_levers(region: Region, limits: Limits, sectors: Sectors | None = None)
         tier_names=limits.tier_names,
     )
     return tighten(levers)
+
+
+def _picked(labels: tuple[str, ...], picks: Ints) -> tuple[str, ...]:
+    return tuple(np.array(labels, dtype=object)[picks])
 
 
 def _neighbours(region: Region, limits: Limits) -> Floats:

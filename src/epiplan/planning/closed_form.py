@@ -34,7 +34,7 @@ def closed_form(problem: Problem, gap: float) -> tuple[Floats, Floats] | None:
     contacts = problem.contacts
     share = problem.shares.sum(axis=1)
     ceiling = problem.shares @ problem.upper
-    v = np.sqrt(share * (problem.shares @ problem.value))
+    v = np.sqrt(problem.shares @ problem.value)
     held = np.zeros(len(v), dtype=np.bool_)
     for rounds in count():
         weights = contacts.to_groups(v)
