@@ -34,7 +34,7 @@ def impact(epiplan, table, shock):
 
 
 def test_the_command_solves_the_system(epiplan, table):
-    run = impact(epiplan, table, "sector,demand_lost\n722,60\nrestaurants,40\n")
+    run = impact(epiplan, table, "sector,demand_lost\n722,60\nrestaurants,40\nTotal,100\n")
     assert run.summary["direct_value_added_lost"] == pytest.approx(70)
     assert run.summary["value_added_lost"] == pytest.approx(100)
     assert run.summary["hardest_hit"][0]["name"] == "Restaurants"
@@ -76,6 +76,7 @@ def test_bad_shocks(epiplan, table, shock, words):
         ("650,1400", "650,1300", "inputs and value added"),
         ("200,100", "200,x", "row 3, column '722'"),
         ("722,Restaurants", "11,Restaurants", "twice"),
+        ("722,Restaurants", "772,Restaurants", "'772' looks like a sector"),
         (TABLE, "", "no matrix"),
         (TABLE, "sector,a,b\na,0.1,0.2\nb,0.3,0.1\n", "not its coefficients"),
         (TABLE, "sector,a,b\na,60,50\nb,50,60\noutput,100,100\n", "uses up"),
@@ -135,6 +136,18 @@ def test_codes_find_their_sectors(tmp_path):
     found = [[economy.sectors[k] for k in np.flatnonzero(row)] for row in weights]
     assert found == [["722"], ["44-45"], ["721", "722"], ["721"], [], ["71"]]
     assert weights.sum(axis=1) == pytest.approx([1, 1, 1, 1, 0, 1])
+
+
+def test_a_concordance_of_ones_own(table):
+    listed = table.parent / "codes.csv"
+    listed.write_text('sector,naics\n722.0,"7223-4, 7225"\n11,3111.0\n')
+    weights = sector_weights(
+        read_economy(table, concordance=listed), ["722410", "311119", "111110"]
+    )
+    assert weights.tolist() == [[0, 1], [1, 0], [0, 0]]
+    listed.write_text("sector,naics\n722,about 7225\n")
+    with pytest.raises(InputError, match="row 2: 'about 7225'"):
+        read_economy(table, concordance=listed)
 
 
 def test_lost_visits_lose_their_share_of_the_regions_spending(table):

@@ -103,6 +103,7 @@ def raise_failures(failed: Sequence[tuple[Any, Failure]], total: int) -> NoRetur
 
 
 def _label(task: Any) -> str:
-    is_named = isinstance(task, dict)
-    text = ", ".join(f"{key}={value}" for key, value in task.items()) if is_named else str(task)
+    if isinstance(task, dict):
+        return ", ".join(f"{key}={_label(value)}" for key, value in task.items())
+    text = str(task)
     return text if len(text) <= _LONGEST_LABEL else f"{text[:_LONGEST_LABEL]}…"

@@ -15,6 +15,14 @@ from epiplan.studies.uncertainty.parameters import Uncertainty
 from epiplan.workflow.engines import Options
 from epiplan.workflow.stored import claimed, stored_plan, verify_answer
 
+_WORDS = {
+    "transmission": "transmission times",
+    "reporting": "reporting rate times",
+    "days": "days {}",
+    "share": "share who become {}",
+    "infectiousness": "infectiousness while {}",
+}
+
 
 @dataclass(frozen=True, eq=False)
 class Tightened:
@@ -66,14 +74,21 @@ def verify_confidence(
     )
     if share < confidence:
         raise ProofError(
-            f"The plan meets its goal in {share:.1%} of the draws, not {confidence:.1%}. Plan again."
+            f"The plan meets its goal in {share:.1%} of draws, not {confidence:.1%}. Plan again."
         )
     return [*lines, f"It meets the scenario's goal in {share:.1%} of {count:,} draws."]
 
 
 def what_is_drawn(scenario: Scenario, uncertainty: Uncertainty) -> str:
     ranges = uncertainty.ranges(scenario.disease)
-    parts = [f"{name} {low:.3g} to {high:.3g}" for name, (low, _, high) in ranges.items()]
-    flows = {"flow_noise": uncertainty.flow_noise, "dropped_trips": uncertainty.dropped_trips}
-    parts += [f"{name} {size:g}" for name, size in flows.items() if size]
+    parts = [f"{_words(name)} {low:.3g} to {high:.3g}" for name, (low, _, high) in ranges.items()]
+    if uncertainty.flow_noise:
+        parts.append(f"each flow with a standard error of {uncertainty.flow_noise**0.5:.0%}")
+    if uncertainty.dropped_trips:
+        parts.append(f"{uncertainty.dropped_trips:.0%} of flows dropped")
     return f"Drawn: {'; '.join(parts)}."
+
+
+def _words(parameter: str) -> str:
+    key, _, stages = parameter.partition(".")
+    return _WORDS.get(key, key).format(stages.replace("+", " or "))

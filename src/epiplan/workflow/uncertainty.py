@@ -3,7 +3,9 @@
 from epiplan.errors import InputError
 from epiplan.inputs.areas.load import load_areas
 from epiplan.inputs.document import Document
-from epiplan.inputs.plan_file import load_schedule, read_plan
+from epiplan.inputs.plan_file import read_plan
+from epiplan.inputs.reading import Reading
+from epiplan.inputs.sections.uncertainty import UncertaintySettings
 from epiplan.planning.planner import make_plan
 from epiplan.report.sections.uncertainty import findings, uncertainty_page
 from epiplan.studies.runner import Runner
@@ -23,11 +25,17 @@ def run_uncertainty(document: Document, options: Options) -> Result:
     with Runner(options.scheduler, options.workers, options.checkpoints) as runner:
         loaded = load_areas(document)
         scenario, settings, readings = loaded.scenario, loaded.settings, list(loaded.readings)
-        uncertainty = settings.uncertainty.build()
+        if settings.schedule is not None:
+            raise InputError("This study tests a standing plan. Remove [schedule].")
+        section = settings.uncertainty or UncertaintySettings()
+        uncertainty, settings = (
+            section.build(),
+            settings.model_copy(update={"uncertainty": section}),
+        )
         drawn, notes = what_is_drawn(scenario, uncertainty), list(scenario.notes)
         if options.plan_file is not None:
             activity = read_plan(options.plan_file, scenario.levers)
-            readings.append(load_schedule(options.plan_file, scenario.levers)[1])
+            readings.append(Reading("plan", (options.plan_file,)))
         elif (confidence := settings.goal.confidence) is not None:
             tightened = tighten(scenario, uncertainty, confidence, options)
             activity = make_plan(tightened.scenario).activity

@@ -18,7 +18,9 @@ def _pattern(text: str) -> re.Pattern[str]:
 
 _OUTPUT = _pattern(r"(t00[78]|p1)$|(total |gross )*(industry |commodity )?output( at .*)?$")
 _VALUE_ADDED = _pattern(r"(t006|gva|va|b1g)$|(total |gross )*value.added")
-_ITS_PARTS = _pattern(r"v00\d+$|d1$|d29|gos\b|compensation|wages|.*operating surplus|.*production$")
+_ITS_PARTS = _pattern(
+    r"v00\d+$|d1$|d29|gos\b|compensation|wages|taxes$|.*operating surplus|.*production$"
+)
 _NOT_VALUE_ADDED = _pattern(r".*\bimport|.*on products$")
 _HOUSEHOLDS = _pattern(r"(f010|f01000|p3 s1[45])$|(final .*by )?households?$|personal consumption")
 _SUBTOTAL = _pattern(r"p3 s1$")  # ONS's sum of the three columns after it
@@ -98,6 +100,7 @@ def from_symmetric(table: Matrix) -> tuple[Economy, list[str]]:
         )
     sectors = [table.rows[k].code for k in rows]
     columns = table.columns_of(sectors, table.name)
+    _require_no_stray_sector(table, rows, columns)
     flows = table.values[np.ix_(rows, columns)]
     added, primary = _primary_inputs(table, rows, columns)
     sales = table.values[np.ix_(rows, [*columns, *_others(table.columns, columns)])]
@@ -126,6 +129,18 @@ def from_symmetric(table: Matrix) -> tuple[Economy, list[str]]:
         spending=_spending(table, rows, columns) if has_final else None,
     )
     return economy, facts
+
+
+def _require_no_stray_sector(table: Matrix, rows: Sequence[int], columns: Sequence[int]) -> None:
+    """A sector whose code is misspelt on one side would pass for value added, and still balance."""
+    known, final = (_VALUE_ADDED, _ITS_PARTS, _NOT_VALUE_ADDED), _others(table.columns, columns)
+    for k in _others(table.rows, rows):
+        row = table.rows[k]
+        if not any(map(row.matches, known)) and (k < rows[-1] or table.values[k, final].any()):
+            raise InputError(
+                f"{table.name}: the row '{row.code or row.name}' looks like a sector, but no column "
+                "has its code. Write each sector's code in the same way down the side and on top."
+            )
 
 
 def _others(headings: Sequence[Heading], taken: Sequence[int]) -> list[int]:

@@ -100,7 +100,7 @@ def _matrix(grid: list[list[str]], name: str) -> Matrix:
     filled = [j for j, column in enumerate(zip(*grid, strict=True)) if any(column)]
     if len(filled) < 2:
         raise InputError(f"{name} holds no matrix. Give sector codes down its side and on top.")
-    cells = [[row[j] for j in filled] for row in grid]
+    cells = [[without_point(row[j]) for j in filled] for row in grid]
     top = _code_row(cells)
     codes, below = cells[top], range(top + 1, len(cells))
     second = [cells[i][1] for i in below if cells[i][1] not in _ZERO]
@@ -122,6 +122,11 @@ def _matrix(grid: list[list[str]], name: str) -> Matrix:
     title = " ".join(cell for row in cells[: top + 1] for cell in row[:left] if cell)
     texts = [[cells[i][j] for j in used] for i in lines]
     return Matrix(name, title, rows, columns, _numbers(texts, name, lines, columns))
+
+
+def without_point(cell: str) -> str:
+    """A program that takes codes for numbers writes 722 as 722.0."""
+    return cell[:-2] if cell.endswith(".0") and cell[:-2].isdecimal() else cell
 
 
 def _code_row(cells: list[list[str]]) -> int:

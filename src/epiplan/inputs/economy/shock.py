@@ -11,6 +11,7 @@ from epiplan.inputs.reading import Reading
 from epiplan.inputs.tables.read import read_table
 from epiplan.inputs.tables.roles import Role
 from epiplan.inputs.tables.settings import FileSettings
+from epiplan.inputs.tables.words import is_total
 from epiplan.model.arrays import Floats
 
 _SECTOR = Role("sector", "industry code sector_code io_code")
@@ -32,6 +33,9 @@ def read_shock(path: Path, economy: Economy) -> tuple[Floats, Reading]:
         try:
             k = economy.position(code)
         except InputError as error:
+            if is_total(code):
+                table.note(f"the row '{code}' was skipped as a total.")
+                continue
             raise InputError(f"{table.place(row, sector)}: {error}") from None
         if k in seen:
             table.note(f"sector {economy.sectors[k]} has several rows, which were added up.")

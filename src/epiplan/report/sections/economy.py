@@ -22,7 +22,7 @@ def money(number: float, economy: Economy) -> str:
     """Such as "$1.89 billion", or the bare number where the table's unit is not known."""
     if economy.unit[:1] not in ("$", "£", "€"):
         return amount(number)
-    return f"{'-' * (number < 0)}{economy.unit[0]}{amount(abs(number) * economy.unit_size)}"
+    return f"{'-' if number < 0 else ''}{economy.unit[0]}{amount(abs(number) * economy.unit_size)}"
 
 
 def impact_section(impact: Impact, title: str = "What the rest of the economy loses") -> Section:
@@ -45,6 +45,7 @@ def impact_page(impact: Impact, checked: Sequence[str], notes: Sequence[str]) ->
         [Section("Sector by sector", _details(impact)), Section("What to trust", trust)],
         _figures(impact),
         _most(impact),
+        warnings=[note for note in notes if note.startswith("WARNING")],
     )
 
 

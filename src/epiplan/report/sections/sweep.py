@@ -29,7 +29,7 @@ def sweep_page(
         say = percent if _is_share(figures[0]) else amount
         low, high = (say(end) for end in table[figures[0]].agg(["min", "max"]))
         span = f"stays at {low}" if low == high else f"runs from {low} to {high}"
-        headline = f"{_title(figures[0])} {span} over {len(table):,} points."
+        headline = f"{_title(figures[0])} {span} over {table[figures[0]].count():,} points."
     listed = table[[*keys, "status", *figures]].rename(columns={f: _title(f) for f in figures})
     formats = {_title(f): ".1%" if _is_share(f) else ",.4~r" for f in figures}
     formats |= dict.fromkeys(table[list(keys)].select_dtypes("number"), ",.6~r")
@@ -37,7 +37,14 @@ def sweep_page(
         Section("Other figures", charts[1:]),
         Section("Every point", [Table(listed, formats), Notes("Notes", notes)]),
     ]
-    return Page(title, headline, sections, picture=next(iter(charts), None), generated=generated)
+    return Page(
+        title,
+        headline,
+        sections,
+        picture=next(iter(charts), None),
+        generated=generated,
+        warnings=[note for note in notes if note.startswith("WARNING")],
+    )
 
 
 def _is_share(figure: str) -> bool:

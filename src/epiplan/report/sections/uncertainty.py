@@ -8,7 +8,7 @@ import numpy as np
 from epiplan.model.arrays import Floats
 from epiplan.report.charts import Axis, Line, lines
 from epiplan.report.page import Chart, Figure, Notes, Page, Section, Table
-from epiplan.report.words import percent
+from epiplan.report.words import noun, percent
 from epiplan.studies.uncertainty.study import STABLE, Robustness
 
 _MOST_POINTS, _MOST_ROWS = 500, 5000
@@ -25,13 +25,13 @@ def findings(found: Robustness) -> list[str]:
     low, high = totals["share_meeting_goal_interval"]
     costs = {end: _cost(found, cost) for end, cost in totals["cost_range"].items()}
     sentences = [
-        f"The plan meets its goal in {found.share_met:.1%} of {totals['draws']:,} draws "
-        f"(95% interval {low:.1%} to {high:.1%}).",
-        f"It costs {_cost(found, totals['cost'])}. Each draw's own best plan costs "
+        f"The plan {_goal(found)} in {percent(found.share_met)} of {totals['draws']:,} draws "
+        f"(95% interval {percent(low)} to {percent(high)}).",
+        f"The plan costs {_cost(found, totals['cost'])}. Each draw's own best plan costs "
         f"{costs['low']} to {costs['high']} (the middle 95%; median {costs['median']}).",
-        f"Activity is stable, to within {100 * STABLE:g} points, for {totals['stable_levers']:,} "
-        f"of {count:,} {_levers(found)}, with {percent(totals['stable_share_of_value'])} of "
-        f"{found.scenario.levers.unit}.",
+        f"Activity is stable, to within {100 * STABLE:g} percentage points, for "
+        f"{totals['stable_levers']:,} of {count:,} {_levers(found)}, with "
+        f"{percent(totals['stable_share_of_value'])} of {noun(found.scenario.levers.unit)}.",
     ]
     if missed := totals["unreachable_draws"]:
         sentences.append(f"In {missed:,} draws no plan within the limits meets the goal.")
@@ -47,9 +47,9 @@ def uncertainty_page(
         Figure(percent(found.share_met), "of draws meet the goal", f"of {totals['draws']:,} draws"),
         Figure(f"{r['low']:.2f} to {r['high']:.2f}", "R under the plan", "in the middle 95%"),
         Figure(
-            f"{_cost(found, cost['low'])} to {_cost(found, cost['high'])}",
-            "cost of meeting the goal",
-            f"this plan costs {_cost(found, totals['cost'])}",
+            _cost(found, cost["median"]),
+            "median cost of meeting the goal",
+            f"{_cost(found, cost['low'])} to {_cost(found, cost['high'])} in the middle 95%",
         ),
     ]
     r_axis = Axis("R under the plan", ".3f", zero=False)
@@ -63,7 +63,11 @@ def uncertainty_page(
         Section("What to trust", [Notes("What is assumed", _ASSUMED), Notes("Notes", notes)]),
     ]
     picture = _cumulative(
-        "r_after", "R under the plan, over all draws", found.column("r_after"), r_axis
+        "r_after",
+        "R under the plan, over all draws",
+        found.column("r_after"),
+        r_axis,
+        found.scenario.goal.r,
     )
     return Page(
         title or "How sure is the plan?",
@@ -72,11 +76,21 @@ def uncertainty_page(
         figures,
         picture,
         generated=generated,
+        warnings=[note for note in notes if note.startswith("WARNING")],
     )
 
 
+def _goal(found: Robustness) -> str:
+    goal = found.scenario.goal
+    if goal.falling:
+        return "makes infections fall " + ("in total" if goal.falling == "total" else "everywhere")
+    if goal.halving_days:
+        return f"halves infections within {goal.halving_days:g} days"
+    return f"keeps R at or below {goal.r:.3g}"
+
+
 def _levers(found: Robustness) -> str:
-    return "levers" if found.scenario.levers.sectors else "areas"
+    return "area-sector pairs" if found.scenario.levers.sectors else "areas"
 
 
 def _cost(found: Robustness, cost: float) -> str:
@@ -89,11 +103,14 @@ def _thinned(count: int) -> list[int]:
     return list(np.unique(np.linspace(0, count - 1, _MOST_POINTS).astype(int)))
 
 
-def _cumulative(name: str, title: str, values: Floats, axis: Axis) -> Chart:
+def _cumulative(
+    name: str, title: str, values: Floats, axis: Axis, goal: float | None = None
+) -> Chart:
     shown = np.array(_thinned(len(values)))
-    line = Line(title, np.sort(values)[shown], (shown + 1) / len(values))
+    line = Line("Draws", np.sort(values)[shown], (shown + 1) / len(values))
     share = Axis("Draws at or below this (%)", ".0%", domain=(0, 1))
-    return lines(name, title, [line], axis, share, step=True)
+    marked = [] if goal is None else [Line("Goal", [goal, goal], [0, 1], dashed=True)]
+    return lines(name, title, [line, *marked], axis, share, step=True)
 
 
 def _ranges(found: Robustness) -> Chart:

@@ -65,7 +65,7 @@ class Robustness:
         return np.array([getattr(trial, name) for trial in self.trials], dtype=np.float64)
 
     def activity_range(self) -> Floats:
-        """Low, median and high × levers. Where no plan meets the goal, all stand at their floors."""
+        """Low, median and high × levers. A draw without a plan counts as the floors."""
         floors = self.scenario.levers.lower
         plans = [floors if trial.activity is None else trial.activity for trial in self.trials]
         return _spread(np.array(plans))
