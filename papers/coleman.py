@@ -1,8 +1,9 @@
 """Coleman, "Economically-Motivated Interactions and Disease Spread": its tables and figures.
 
 A million people and ten first cases, as in the paper. Brackets hold 95% intervals. A figure holds
-if the paper's lies within our interval, widened by the paper's rounding; it holds in kind if only
-its row's order does. An epidemic is "not widespread" if it infects under 5% of people on average.
+if the paper's lies within our interval, widened by the paper's rounding; it holds in kind if our
+row has a clear trend and the paper's order. An epidemic is "not widespread" if it infects under 5%
+of people on average.
 
 Two further readings of the paper are run to find out why its figures differ. Neither has a free
 parameter, and the product uses neither.
@@ -78,7 +79,8 @@ def _row(claim, paper, ours, spec=".2f"):
     pairs = list(zip(paper, ours, strict=True))
     agrees = all(one.low - 0.005 <= figure <= one.high + 0.005 for figure, one in pairs)
     steps = [(a - b) * (x.mean - y.mean) for (a, x), (b, y) in pairwise(pairs)]
-    holds = "yes" if agrees else "in kind" if steps and min(steps) >= 0 else "no"
+    has_trend = ours[0].low > ours[-1].high or ours[0].high < ours[-1].low
+    holds = "yes" if agrees else "in kind" if has_trend and min(steps) >= 0 else "no"
     return Claim(
         claim,
         "; ".join(f"{x:.5f}".rstrip("0").ljust(4, "0") for x in paper),
@@ -118,6 +120,10 @@ def _table_4(city, simulate, briefly):
     early = replace(city, illness=Illness(disease))
     for name, outbreak in (("Table 4: attack rate in one place", city), (_EARLY, early)):
         yield _row(name, [0.84], [briefly(_one_place(outbreak), count=4).attack_rate], ".3f")
+    slow = Disease.preset("seir", r0=2.38, days={name: 5 * d for name, d in days.items()})
+    crowd = _one_place(replace(city, illness=Illness(slow), days=2000))
+    claim = "Not the paper's: the final-size relation at R0 = 2.38, with stages five times as long"
+    yield _row(claim, [0.875], [briefly(crowd, count=4).attack_rate], ".3f")
     outcomes = [simulate(city, Policy(share)) for share in COMPLIANCE]
     rates = [outcome.attack_rate for outcome in outcomes]
     yield _row(f"Table 4: attack rate {AT}", ATTACK_RATE, rates, ".2g")

@@ -44,7 +44,9 @@ def test_a_simulation_reports_its_runs_and_can_be_repeated(run, epiplan, tmp_pat
     assert summary["baselines"]["none"]["worker_days_lost"] == 0
     assert summary["r0_well_mixed"] == pytest.approx(0.6866 / 0.2882)
     assert "not over on day 40" in done.out
-    assert "R0 by kind of first case" in (done.folder / "report.html").read_text(encoding="utf-8")
+    assert "How many a first case infects" in (done.folder / "report.html").read_text(
+        encoding="utf-8"
+    )
     stored = done.folder / "scenario.toml"
     again = epiplan("simulate", stored, "--out", tmp_path / "again", "--workers", 2)
     name = "trajectory.csv"
@@ -52,7 +54,7 @@ def test_a_simulation_reports_its_runs_and_can_be_repeated(run, epiplan, tmp_pat
 
 
 def test_a_plan_is_verified_and_can_be_followed(run, epiplan):
-    planned = run("plan", "goal.budget=0.3", "policy.start_day=5")
+    planned = run("plan", "goal.budget=0.3", "goal.stop_below=0", "policy.start_day=5")
     summary, file = planned.summary, planned.folder / "plan.csv"
     assert summary["cost"] == pytest.approx(0.3, abs=1e-4)
     assert "only a linear model of the places outside the home" in planned.out
@@ -158,6 +160,7 @@ def test_tables_are_read_under_their_usual_headings(tmp_path):
     [
         ("establishments", "employees,share\n7,1\n1.4,3\n", "row 3, column 'employees'"),
         ("establishments", "employees,share\n7,1\n7,3\n", "same people"),
+        ("establishments", "employees,total jobs\n7,700\n", "recognised as the share"),
         ("establishments", "employees,share\n7,0\n", "no row with a share"),
         ("households", f"{MEMBERS},share\n0,0,0,1,0,1\n0,0,0,0,0,1\n", "row 3 has nobody"),
         ("households", "age_0_5,age_23_64,share\n1,1,1\n", "age_6_17"),

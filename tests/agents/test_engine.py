@@ -27,12 +27,26 @@ def under(*policies, outbreak=TOWN, runs=1):
     return simulate_agents(replace(outbreak, policies=policies), runs)
 
 
-@pytest.mark.parametrize("illness", [Illness(), Illness(Disease.preset("covid-2020", r0=2.38))])
-def test_one_place_gives_the_well_mixed_final_size(illness):
+def test_one_place_gives_the_well_mixed_final_size():
+    """The relation is for continuous time, so the stages here are many periods long."""
     size = optimize.brentq(lambda z: 1 - z - np.exp(-2.38 * z), 0.1, 1)
     assert size == pytest.approx(0.875, abs=1e-3)
-    outbreak = Outbreak(Town(100_000, well_mixed=True), illness, initial_infected=50)
+    days = {"exposed": 15, "clinical": 15, "subclinical": 15}
+    illness = Illness(Disease.preset("covid-2020", r0=2.38, days=days))
+    outbreak = Outbreak(Town(100_000, well_mixed=True), illness, days=1000, initial_infected=50)
     assert simulate_agents(outbreak, 4).attack_rate.mean == pytest.approx(size, abs=0.003)
+
+
+def test_one_place_follows_the_papers_difference_equations():
+    s, e, i, expected = 0.99, 0.01, 0.0, []
+    for _ in range(3 * 150):
+        caught, onset = s * i * 0.6866 / 3, e * 0.2710 / 3
+        s, e, i = s - caught, e + caught - onset, i + onset - i * 0.2882 / 3
+        expected.append((s, e, i))
+    outbreak = Outbreak(Town(100_000, well_mixed=True), days=150, initial_infected=1000)
+    ours = simulate_agents(outbreak, 8).trajectory.totals.mean(axis=0)[1:, :3] / 100_000
+    assert ours == pytest.approx(np.array(expected[2::3]), abs=0.008)
+    assert ours[-1, 0] == pytest.approx(s, abs=0.002)
 
 
 @pytest.mark.parametrize("infectious", [1, 2, 3])

@@ -53,7 +53,7 @@ def test_the_plan_is_the_semidefinite_optimum():
 
 
 def test_the_plan_beats_random_closure_for_as_many_jobs():
-    verdict = plan_closures(TOWN, 0.4, runs=20)
+    verdict = plan_closures(TOWN, 0.4, runs=20, stop_below=0)
     plan, at_random, none = (verdict.outcomes[name] for name in ("plan", "random", "none"))
     for outcome in (plan, at_random):
         share = outcome.worker_days_lost.mean / (120 * outcome.workers)

@@ -86,7 +86,7 @@ class PolicySettings(Section):
 
 
 class AgentGoalSettings(GoalSettings):
-    stop_below: Number = Field(STOP_BELOW, ge=0, le=1)
+    stop_below: Number = Field(default=STOP_BELOW, ge=0, le=1)
 
     def require_budget_only(self) -> None:
         for key in ("r", "halving_days", "falling", "confidence"):
@@ -100,11 +100,11 @@ class AgentGoalSettings(GoalSettings):
 
 class AgentSimulationSettings(Section):
     days: int = DAYS
-    runs: int = Field(RUNS, ge=1, le=MOST_RUNS)
+    runs: int = Field(default=RUNS, ge=1, le=MOST_RUNS)
     seed: int = 1
     initial_infected: int | None = None
-    initial_share: Number | None = Field(None, ge=0, le=1)
-    index_cases: int = Field(INDEX_CASES, ge=2, le=10_000_000)
+    initial_share: Number | None = Field(default=None, ge=0, le=1)
+    index_cases: int = Field(default=INDEX_CASES, ge=2, le=10_000_000)
 
     def first_cases(self, people: int) -> int:
         if self.initial_share is None:

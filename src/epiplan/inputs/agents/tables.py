@@ -56,16 +56,16 @@ def _weighted_rows(
     table.allow([role.name for role in (*counts, weight)])
     refs = [table.require(role) for role in counts]
     people = np.column_stack([table.numbers(ref, high=most, counts=True) for ref in refs])
-    weights = table.numbers(table.require(weight, or_only=True))
+    weights = table.numbers(table.require(weight))
     for row, column in np.argwhere(people % 1):
         raise InputError(
             f"{table.place(row, refs[column])}: {people[row, column]:g} people. "
             "Give a whole number."
         )
-    for row in np.flatnonzero(~people.any(axis=1)):
+    for row in np.flatnonzero(~people.any(axis=1)).tolist():
         raise InputError(f"{table.place(row)} has nobody in it. Remove the row, or add people.")
     _, first, same = np.unique(people, axis=0, return_index=True, return_inverse=True)
-    for row in np.flatnonzero(first[same] != np.arange(len(people))):
+    for row in np.flatnonzero(first[same] != np.arange(len(people))).tolist():
         raise InputError(
             f"{table.place(row)} has the same people as {table.place(first[same[row]])}. Merge "
             f"the two, or choose rows with `where` in [{table.section}]."

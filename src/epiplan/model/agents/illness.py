@@ -19,6 +19,7 @@ DEFAULT_ASYMPTOMATIC = 0.5
 COUNTS = ("new_infections", "new_symptomatic", "dead", "new_deaths", "workers_absent")
 _NAMED_FOR_SYMPTOMS = ("symptomatic", "clinical")
 _MOST_STAGES = 200
+_LONGEST_STAGE = 1000.0  # days; measuring R0 follows each first case to its end
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ class Illness:
             require_number(rates.death_rate, f"{key}.death_rate", high=1.0)
             self._require_stages(list(rates.days), f"{key}.days")
             for stage, days in rates.days.items():
-                require_number(days, f"{key}.days.{stage}", 1 / PERIODS)
+                require_number(days, f"{key}.days.{stage}", 1 / PERIODS, _LONGEST_STAGE)
         if self.highest_chance >= 1:
             raise InputError(
                 f"The disease is too strong for {PERIODS} periods a day: beta × infectiousness × "
@@ -78,7 +79,7 @@ class Illness:
         if len(self.disease.stages) > _MOST_STAGES:
             raise InputError(f"The disease has too many stages. Give at most {_MOST_STAGES}.")
         for stage in self.disease.stages:
-            require_number(stage.days, f"days of stage '{stage.name}'", 1 / PERIODS)
+            require_number(stage.days, f"days of stage '{stage.name}'", 1 / PERIODS, _LONGEST_STAGE)
             if stage.name in (*COUNTS, "infected"):
                 raise InputError(f"A stage cannot be called '{stage.name}'. Choose another name.")
 

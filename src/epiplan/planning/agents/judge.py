@@ -77,7 +77,8 @@ def plan_closures(
         name: _stopping_budget(closure, trials, most, spread)
         for name, closure in (("plan", planned), ("random", outbreak.closing))
     }
-    if budget is None and math.isinf(budget := stopping["plan"].mean):
+    budget = stopping["plan"].mean if budget is None else budget
+    if math.isinf(budget):
         raise UnreachableGoalError(
             f"Even with everything shut, more than {stop_below:.2%} of people are infected in "
             f"over {1 - RELIABILITY:.0%} of runs. Start the policy earlier, add policy.stay_home "

@@ -63,7 +63,7 @@ def _contacts(population: Population, illness: Illness) -> Contacts:
     """B = attendance × √(people × susceptibility × (r0 / 3) × yield / those present)."""
     used, establishments = np.unique(population.category, return_counts=True)
     place_kind = np.array([population.town.categories[k].kind for k in used.tolist()])
-    jobs = np.bincount(population.category, population.jobs)[used]
+    jobs = np.bincount(population.category, population.jobs)[used].astype(np.float64)
     kind, people, own = _groups(population, place_kind, jobs)
     attendance = own.copy()
     for period, shop in ((DAY, Place.DAY_SHOP), (EVENING, Place.EVENING_SHOP)):

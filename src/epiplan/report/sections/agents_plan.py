@@ -39,7 +39,7 @@ def kinds_chart(answer: Answer) -> Chart:
         "What closes",
         [label(kind) for kind in jobs.index],
         jobs["value_lost"] / jobs["value"],
-        Axis("Share of the kind's jobs", ".0%", domain=(0, 1)),
+        Axis("Jobs closed (% of the kind)", ".0%", domain=(0, 1)),
     )
 
 

@@ -28,10 +28,10 @@ def spread_section(outcome: Outcome, r0: Reproduction) -> Section:
     )
     by_index_case = estimate_bars(
         "r0_by_person",
-        "R0 by kind of first case",
+        "How many a first case infects",
         {label(kind): one for kind, one in r0.by_kind.items()},
         Axis("People infected by one first case", ".2f"),
-        f"With every measure in force. The average is {r0.average:.2f}.",
+        f"This is R0, with any measures in force. The average is {r0.average:.2f}.",
     )
     ages = outcome.ages_frame().rename(columns=str.capitalize)
     formats = {"People": ",.0f", "Infected": ",.0f", "Deaths": ",.1f"}

@@ -32,11 +32,11 @@ def versus_random(verdict: "Verdict") -> str:
     if math.isnan(gain.low):
         return "One run cannot tell the plan from random closure. Raise simulation.runs."
     points = Estimate(100 * gain.mean, 100 * gain.low, 100 * gain.high)
-    words = f"the gain is {points:.2f} points of attack rate"
+    words = f"it spares {points:.2f} more people in every 100"
     if gain.low > 0:
         return f"The plan beats random closure: {words}."
     if gain.high < 0:
-        return f"Random closure beats the plan: {words}."
+        return f"The plan does worse than random closure: {words}."
     return f"These runs cannot tell the plan from random closure: {words}."
 
 

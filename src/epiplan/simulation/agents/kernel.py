@@ -39,7 +39,8 @@ _COURSE, _SYMPTOMS, _COMPLIANCE = range(3)  # a person's streams
 _NO_SYMPTOMS = 2.0  # a defiance that no policy overcomes
 
 # Nothing here allocates, and counting references to the arrays would take most of the time.
-kernel = njit(cache=True, _nrt=False, forceinline=True, error_model="numpy")
+_NO_COUNTING: dict[str, Any] = {"_nrt": False}
+kernel = njit(cache=True, forceinline=True, error_model="numpy", **_NO_COUNTING)
 
 
 @kernel

@@ -9,7 +9,7 @@ from epiplan.model.agents.outbreak import Outbreak
 from epiplan.model.arrays import Ints
 from epiplan.simulation.agents import kernel
 from epiplan.simulation.agents.measures import measures_of
-from epiplan.simulation.agents.population import Population, population_of
+from epiplan.simulation.agents.population import Numbers, Population, population_of
 from epiplan.simulation.agents.state import (
     DEAD,
     FIRST_STAGE,
@@ -25,7 +25,7 @@ _RUNS = 1  # the population has stream 0 of the seed
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Run:
-    daily: Ints  # days × kinds of person × the trajectory's columns
+    daily: Numbers  # days × kinds of person × the trajectory's columns
     infected_at: Ints  # kinds of person × kinds of place
     infected_by_age: Ints  # people who were ever infected, the first cases included
     deaths_by_age: Ints
@@ -41,7 +41,7 @@ def run_once(outbreak: Outbreak, number: int) -> Run:
         days.append(run.counts())
     epidemic = run.epidemic
     return Run(
-        _daily(np.array(days), run.population),
+        _daily(np.array(days), run.population).astype(np.int32),
         epidemic.infected_at,
         epidemic.first_infections,
         epidemic.deaths,

@@ -56,7 +56,11 @@ def describe_disease(outbreak: Outbreak) -> tuple[str, ...]:
         f"The disease has the stages {stages}. In one well-mixed crowd its R0 would be "
         f"{illness.well_mixed_r0:.2f}.",
         symptoms,
-        *([f"Rates differ for the ages {', '.join(illness.ages)}."] if illness.ages else []),
+        *(
+            [f"People aged {', '.join(illness.ages)} fall ill or die at their own rates."]
+            if illness.ages
+            else []
+        ),
     )
 
 

@@ -24,7 +24,12 @@ from epiplan.workflow.agents.checking import (
     timing,
 )
 
-_CLOSURES = {"plan": "The plan", "random": "Random closure", "none": "No closure", "yours": "Yours"}
+_CLOSURES = {
+    "plan": "This plan",
+    "random": "Random closure",
+    "none": "No closure",
+    "yours": "Yours",
+}
 _POLICIES = {"policy": "This scenario", "none": "No measures"}
 _LEFT_OUT = (
     "Meetings outside homes, schools, workplaces and shops; weekends; travel; and births.",
@@ -46,7 +51,11 @@ def simulation_page(
         f"{against}.",
         figures=[
             _attack_figure(outcome),
-            Figure(f"{r0.average.mean:.2f}", "infected by a first case", "R0, in the simulation"),
+            Figure(
+                f"{r0.average.mean:.2f}",
+                "infected by a first case",
+                "On average, with any measures in force",
+            ),
             Figure(amount(outcome.trajectory.peak), "infected at the peak"),
             Figure(amount(outcome.worker_days_lost.mean), "worker-days lost"),
         ],
@@ -58,6 +67,7 @@ def simulation_page(
             trust_section(notes, assumptions=_assumptions(outbreak), left_out=_LEFT_OUT),
         ],
         generated=settings.generated,
+        warnings=[note for note in notes if note.startswith("WARNING")],
     )
 
 
@@ -76,12 +86,13 @@ def plan_page(
     return Page(
         title=settings.title or f"A closure plan for {unplanned.town.people:,} people",
         headline=f"With {percent(answer.cost)} of jobs closed by plan, {rates['plan']} of people "
-        f"are infected; closed at random, {rates['random']}; with none closed, {rates['none']}.",
+        f"are infected.\nAt random it is {rates['random']}, and with none closed {rates['none']}.",
         figures=[
-            Figure(percent(answer.cost), "of jobs closed"),
             _attack_figure(outcomes["plan"]),
             Figure(
-                stops.partition(" (")[0], "of jobs must close to stop it", f"At random: {at_random}"
+                stops.partition(" (")[0],
+                "of jobs closed stops the epidemic",
+                f"At random: {at_random}",
             ),
         ],
         picture=_new_infections(named),
@@ -99,6 +110,7 @@ def plan_page(
             ),
         ],
         generated=settings.generated,
+        warnings=[note for note in notes if note.startswith("WARNING")],
     )
 
 

@@ -73,7 +73,7 @@ def plan(document: Document, options: Options) -> Result:
 
 
 def question(document: Document) -> tuple[Question, Settings, Sequence[Reading]]:
-    """Without a budget in the scenario, the question has none to spend."""
+    """For `epiplan study frontier`, which sets targets of its own."""
     loaded = load_agents(document)
     return _question(loaded), loaded.settings, loaded.readings
 
