@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --prefer-binary
 
-.PHONY: demo test lint benchmark papers
+.PHONY: demo test lint install-check benchmark papers
 
 demo: .venv/installed
 	$(BIN)/epiplan demo --out demo
@@ -15,6 +15,9 @@ lint: .venv/installed-test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+install-check:
+	PYTHON=$(PYTHON) bash .ci/install-check
 
 benchmark: .venv/installed-test
 	$(INSTALL) -r benchmarks/requirements.txt

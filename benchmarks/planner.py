@@ -19,11 +19,7 @@ from tests.real_scenarios import real
 NATION = 240_000
 REAL = {
     "us-counties-plain": ("3,220 US counties", {}, 500),
-    "new-york-tracts": (
-        "4,919 New York tracts",
-        {"value": None, "value.columns.value": "POPULATION"},
-        500,
-    ),
+    "new-york-tracts": ("4,919 New York tracts", {"value.columns.value": "POPULATION"}, 500),
     "us-tracts": ("18,433 US tracts, valued by arrivals", {}, 5_000),
 }
 
