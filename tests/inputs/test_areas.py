@@ -39,6 +39,9 @@ def test_pandas_tables_stand_in_for_files(tmp_path):
     [
         rows("Nr;Kennziffer;Kreis;Einwohner", "{0};{1};K{0};{2}", range(1, 5), IDS, POPULATION),
         rows("objectid,xyz,inhabitants", "{},{},{}", range(4), IDS, POPULATION),
+        rows(
+            "Municipios;Total", "{} Villa;{}", IDS, (f"{n:_}".replace("_", ".") for n in POPULATION)
+        ),
         rows("GEO_ID,total", "0500000US{},{}", IDS, POPULATION),
         rows("STATE,COUNTY,POP", "{},{},{}", (1, 1, 1, 2), (1, 3, 5, 10), POPULATION),
         rows("", "{},{}", IDS, POPULATION),
@@ -73,8 +76,15 @@ def test_totals_are_never_counted(tmp_path, extra, on_top):
     assert "total row" in notes(loaded)
 
 
+def test_a_sum_of_a_few_round_figures_is_no_proof_of_a_total(tmp_path):
+    areas, flows = "id,population\nA,100\nB,200\nC,300\n", "from,to,n\nA,A,5\nA,B,1\nB,B,4\n"
+    loaded = load(tmp_path, areas=areas, flows=flows)
+    assert loaded.scenario.region.ids == ("A", "B", "C")
+    assert "WARNING: flows.csv: no trips start in C" in notes(loaded)
+
+
 def test_an_area_that_equals_a_sum_by_chance_is_kept(tmp_path):
-    areas = rows("id,population", "{},{}", IDS, (1000, 2000, 3000, 6000))
+    areas = rows("id,population", "{},{}", IDS, (1001, 2002, 3004, 6007))
     assert load(tmp_path, areas=areas).scenario.region.ids == IDS
 
 

@@ -110,6 +110,7 @@ def test_deaths_are_kept(tmp_path):
         (LONG, {"cases.as_of": date(2021, 1, 1)}, "runs from 2020-04-05 to 2020-04-18"),
         (LONG, {"cases.reporting_rate": 0.001}, "more infections than residents"),
         (stacked("{0},{1},pcr,{2}\n{0},{1},lfd,{3}", "id,date,test,cases"), {}, 'where = { "test"'),
+        (stacked("{0},{1},a,1\n{0},{1},b,1", "id,date,lab,new_cases"), {}, 'repeats = "sum"'),
         ("id,cases\n01001,5\n", {}, "no column was recognised as the date"),
     ],
 )

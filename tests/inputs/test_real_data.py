@@ -156,13 +156,10 @@ def test_establishments_by_sector_sum_to_their_total(loaded, data):
 
 
 def test_tracts_without_headers(loaded):
-    states = {
-        "areas.where": {"1": [5, 54]},
-        "flows.file": [f"us-tracts-2000/usa-wf-{state}.dat.gz" for state in ("05", "54")],
-    }
-    found = loaded("us-tracts", states | {"flows.outside": "drop"})
-    assert f"{36_871 + 22_463:,} rows" in facts(found)
-    assert found.scenario.region.ids[0].startswith("05001")
+    found = loaded("us-tracts")
+    for figure in ("64,735 rows", "1,474,679 rows", "31,385,369 trips", "start in 18,401 of"):
+        assert figure in facts(found)
+    assert found.scenario.region.ids[0] == "01001020100"
 
 
 def test_englands_matrix_has_destinations_in_its_rows(loaded):

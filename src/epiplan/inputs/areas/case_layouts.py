@@ -21,7 +21,7 @@ from epiplan.inputs.tables.roles import Role, mentions
 from epiplan.inputs.tables.settings import Ref
 from epiplan.inputs.tables.table import FILE_DATE, Table
 from epiplan.inputs.tables.words import counted, is_total
-from epiplan.model.arrays import Floats
+from epiplan.model.arrays import Bools, Floats, Ints
 
 Days = NDArray[np.datetime64]
 
@@ -38,7 +38,18 @@ class Reports:
     summed: bool = False  # entries of one id and day are parts, not rivals
     deaths: "Reports | None" = None
     other_levels: frozenset[str] = frozenset()  # ids of regions, or of places far away
-    advice: Callable[[int, int], str] = lambda first, second: "Keep one of them."
+    table: Table[CasesSettings] | None = None  # if each entry is one of its rows
+
+    def advice(self, first: int, second: int) -> str:
+        return "Keep one of them." if self.table is None else remedy(self.table, first, second)
+
+    def differ(self, pairs: Ints) -> Bools:
+        """For pairs of entries with the same id, day and count: whether any column differs."""
+        apart = np.zeros(len(pairs), dtype=bool)
+        if self.table is not None and len(pairs):
+            for name in set(self.table.free()) - {FILE_DATE}:
+                apart |= np.ptp(self.table.labels(name).codes[pairs], axis=1) > 0
+        return apart
 
 
 def read_reports(table: Table[CasesSettings], joiner: Joiner) -> Reports:
@@ -156,7 +167,7 @@ def _long(table: Table[CasesSettings], joiner: Joiner, day: Ref | None) -> Repor
             summed,
             None,
             others,
-            lambda first, second: remedy(table, first, second),
+            table,
         )
 
     found = reports(count, counts[keep])

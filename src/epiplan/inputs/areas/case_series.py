@@ -97,6 +97,11 @@ def to_series(
     high, low, pairs = _grid(reports, used, dates)
     pairs = pairs[matched[pairs[:, 0]]]
     is_same = reports.counts[pairs[:, 0]] == reports.counts[pairs[:, 1]]
+    if kind == "daily":  # two reports of one case each are two cases, or one told twice
+        rivals = pairs[is_same & reports.differ(pairs), 0]
+        is_same &= ~np.isin(pairs[:, 0], rivals)
+        day = np.searchsorted(np.array(dates, dtype="datetime64[D]"), reports.days[rivals])
+        high[reports.join.labels.codes[rivals], day] += reports.counts[rivals]
     if table is not None:
         _check_entries(table, reports, kind, pairs[is_same])
     if kind == "daily":

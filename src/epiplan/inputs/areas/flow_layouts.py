@@ -7,6 +7,7 @@ from epiplan.inputs.areas import roles
 from epiplan.inputs.areas.flow_matrix import read_matrix, row_labels
 from epiplan.inputs.areas.settings import FlowsSettings
 from epiplan.inputs.ids.columns import DESTINATION, ORIGIN, single_columns
+from epiplan.inputs.ids.directory import cut
 from epiplan.inputs.ids.join import Join
 from epiplan.inputs.ids.joiner import Joiner, Option, agree
 from epiplan.inputs.ids.repeats import combined, without_parts
@@ -35,6 +36,11 @@ def places_in(table: Table[FlowsSettings]) -> list[Labels]:
     """The columns that may name places, before the areas are known."""
     if not isinstance(table.settings.rename, dict | None):
         return []  # a crosswalk stands between these ids and the areas
+    places, length = _place_columns(table), table.settings.prefix
+    return [Labels.of(cut(labels.values, length)) for labels in places] if length else places
+
+
+def _place_columns(table: Table[FlowsSettings]) -> list[Labels]:
     if given := [table.settings.columns[end] for end in ENDS if end in table.settings.columns]:
         return table.all_labels(given)
     names = [name for (name,) in single_columns(table)]

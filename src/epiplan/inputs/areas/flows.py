@@ -53,9 +53,9 @@ def _read_trips(table: Table[FlowsSettings], roster: Roster) -> Flows:
     table.log.keys |= {"shares": unit is not None, "leavers_only": leavers_only}
 
     trips = whole[:n, :n] if _has_outside(whole) else _inner(whole)
-    _report(table, edges, at_home, float(whole.sum()), float(trips.sum()))
-    leaving = whole.sum(axis=1)[:n]
-    inbound = whole[[n], :].toarray()[0, :n]
+    leaving, from_outside = whole.sum(axis=1)[:n], whole[[n], :].toarray()[0]
+    inbound, own = from_outside[:n], float(leaving.sum())
+    _report(table, edges, at_home, (own + from_outside.sum(), own, float(trips.data.sum())))
     if unit is not None:
         table.fact("The figures are each origin's shares, not people.")
         rows = edges.origin.weights.T @ np.full(len(edges.origin.known), unit)
@@ -154,8 +154,10 @@ def _share_unit(edges: Edges, leavers_only: bool) -> float | None:
 
 
 def _report(
-    table: Table[FlowsSettings], edges: Edges, at_home: Bools, total: float, inside: float
+    table: Table[FlowsSettings], edges: Edges, at_home: Bools, trips: tuple[float, float, float]
 ) -> None:
+    """`trips` counts all of them, those that start in the areas, and those that end there too."""
+    total, own, inside = trips
     share = 1 - inside / total
     table.fact(f"{total:,.0f} trips in all, {inside:,.0f} of them between the areas.")
     if share < 1e-12:
@@ -174,7 +176,12 @@ def _report(
             "in [flows]."
         )
     size = f"{share:.1%}" if share >= 0.001 else "under 0.1%"
-    table.note(f"dropped {size} of the trips, from or to unknown places: {places}.{hints}")
+    leave = (
+        f" Of the residents' own trips, {1 - inside / own:.1%} were dropped."
+        if 0 < own < 0.99 * total
+        else ""
+    )
+    table.note(f"dropped {size} of the trips, from or to unknown places: {places}.{leave}{hints}")
 
 
 def _stayers(table: Table[FlowsSettings], roster: Roster, leaving: Floats) -> Floats:

@@ -15,6 +15,7 @@ from epiplan.inputs.ids.columns import (
     PLACE,
     Candidate,
     census_parts,
+    is_counter,
     looks_like_id,
     names_a_place,
     single_columns,
@@ -63,10 +64,13 @@ def _find_id(table: Table[AreasSettings], travelled: Sequence[Labels]) -> Ref:
         is_outdone = likely and (is_chance or (is_name and distinct(likely) >= distinct(best)))
         if hits > 1 and not is_outdone:
             return table.use("id", best)
-    named = max((c for c in singles if names_a_place(c[0])), key=distinct, default=None)
     if not singles:
         raise table.lacks("id")
-    return table.use("id", likely or named or singles[0])
+    first = table.labels(singles[0][0]).values
+    is_code = len(first) == len(table) and all(re.fullmatch(r"\w*\d\w*", v) for v in first[:100])
+    is_code = is_code and not is_counter(singles[0][0])
+    named = max((c for c in singles if names_a_place(c[0])), key=distinct, default=None)
+    return table.use("id", likely or (singles[0] if is_code or not named else named))
 
 
 def _best_travelled(

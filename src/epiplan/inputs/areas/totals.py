@@ -1,5 +1,6 @@
 """Rows of the areas table that only sum other rows: a nation, its regions, a last line."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Sequence
 
@@ -39,9 +40,16 @@ def find_totals(
     left = np.flatnonzero(~found)
     own, free = people[rest][left], free[left]
     options = (_by_absence(own, free), _by_runs(own, free), _by_runs(own[::-1], free[::-1])[::-1])
-    found[left] = next((option for option in options if option.any()), False)
+    if not _could_be_chance(own):
+        found[left] = next((option for option in options if option.any()), False)
     totals[rest] = found
     return np.asarray(totals)
+
+
+def _could_be_chance(people: Floats) -> bool:
+    """Among a few round figures, such as 100, 200 and 300, a sum proves nothing."""
+    step = math.gcd(*map(round, people[:6].tolist()))
+    return len(people) < 6 and bool(people.max() < 100 * step)
 
 
 def _by_code(ids: Sequence[str], people: Floats, free: Bools) -> Bools:
@@ -85,7 +93,7 @@ def _by_runs(people: Floats, free: Bools) -> Bools:
     sums: dict[float, int] = {0.0: 0}  # for each running sum from the end, its number of rows
     for k in reversed(range(len(people))):
         start = sums.get(round(below - people[k], 2)) if free[k] else None
-        if start is not None and count - start >= (3 if len(people) < 6 and free.all() else 2):
+        if start is not None and count - start >= 2:
             found[k] = True
         else:
             below, count = below + people[k], count + 1

@@ -26,12 +26,12 @@ PLACE = Role(
     "area",
     "county district province region state municipality city town place location borough zone "
     "neighbourhood neighborhood ward prefecture admin provincia comune commune departement kreis "
-    "gemeinde gemeente municipio kommune kommun node",
+    "gemeinde gemeente municipio kommune kommun node dep",
 )
 ORIGIN = Role(
     "origin",
     "from source src orig o home residence resident residents h_geocode start origine origen "
-    "origem von wohnort herkunft quelle van desde residenza residencia domicile i",
+    "origem von wohnort herkunft quelle van da fra desde residenza residencia domicile i",
 )
 DESTINATION = Role(
     "destination",
@@ -39,12 +39,16 @@ DESTINATION = Role(
     "naar hacia lavoro trabajo travail j",
 )
 _CENSUS_PARTS = (r"state( ?(fp|fips).*)?", r"county( ?(fp|fips).*)?", r"tract(ce.*)?", r"blkgrp.*")
-_ROW_COUNTERS = "objectid object_id fid index row unnamed"
+_ROW_COUNTERS = "objectid object_id fid index row unnamed column rank"
 _MOST_COLUMNS, _MOST_PARTS = 80, 4
 
 
 def looks_like_id(name: str) -> bool:
-    return bool(ID.fit(name)) and not mentions(name, _ROW_COUNTERS)
+    return bool(ID.fit(name)) and not is_counter(name)
+
+
+def is_counter(name: str) -> bool:
+    return mentions(name, _ROW_COUNTERS)
 
 
 def names_a_place(name: str) -> bool:

@@ -25,7 +25,6 @@ from epiplan.inputs.tables.settings import (
     TableSettings,
 )
 from epiplan.inputs.tables.table import Table
-from epiplan.inputs.tables.words import counted
 
 _OLD = Role("old", "from source before former")
 _NEW = Role("new", "to target after current")
@@ -134,9 +133,6 @@ def _from_table(
     else:
         renaming = _from_overlap(crosswalk, arriving, wanted)
     split = sum(len(targets) > 1 for targets in renaming.targets.values())
-    if split and "share" not in crosswalk.log.columns and crosswalk.settings.overlap is None:
-        have = counted(split, "id has", "ids have")
-        crosswalk.note(f"{have} several new ids and no shares, so population decides.")
     reading = crosswalk.reading()
     owner.log.files += reading.files
     owner.log.notes += reading.notes

@@ -24,6 +24,7 @@ _BEFORE = re.compile(rf"^(?:(?:{_KINDS})(?: (?:of|di|de|del|du|des|d))?|city of)
 _AFTER = re.compile(rf" (?:(?:{_KINDS})(?: of)?|city of)$")
 _CENSUS_PREFIX = re.compile(r"^\d{3}[0-9A-Z]{2,4}US(?=\d)")
 _COMPOUND, _LONG_CODE = re.compile(r"\s*[,+;/|&]\s*"), re.compile(r"\w*\d{3}\w*")
+_CODE_AND_NAME = re.compile(r"([A-Z]{0,3}\d{2,}) +(?:[-:–] +)?[^\W\d]{2}")  # 02 Albacete
 _MOST_COMPARED = 3000
 
 
@@ -33,7 +34,8 @@ def code_of(text: str) -> str:
 
 @lru_cache(maxsize=2**16)
 def _code_of_text(text: str) -> str:
-    return plain_code(without_census_prefix(text))
+    labelled = _CODE_AND_NAME.match(text)
+    return plain_code(labelled[1] if labelled else without_census_prefix(text))
 
 
 def without_census_prefix(text: str) -> str:

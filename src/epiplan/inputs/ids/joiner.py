@@ -186,10 +186,9 @@ class Joiner:
                 "its ids are parts of the areas, so they were cut to the areas' length."
             )
         shared = np.flatnonzero(np.diff(join.weights.indptr) > 1).tolist()
-        if shared and not any(not step.is_inline for step in self.steps):
+        if shared and not any(step.has_shares for step in self.steps):
             labels = listing((f"'{join.labels.values[k]}'" for k in shared), 3)
-            how = "by population" if not any(s.has_shares for s in self.steps) else "out"
-            self.table.note(f"rows that cover several areas were shared {how}: {labels}.")
+            self.table.note(f"rows that cover several areas were shared by population: {labels}.")
 
 
 def agree(one: Join, other: Join) -> bool:

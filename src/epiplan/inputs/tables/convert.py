@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from epiplan.inputs.tables.table import Table
 
 _HEAD = 1000
+_LARGEST = 1e100  # so that no sum or product of the figures overflows
 # The parts of a United States census code, whose width a small state's file cannot show.
 _CENSUS_WIDTHS = {r"state( ?(fp|fips).*)?": 2, r"county( ?(fp|fips).*)?": 3, r"tract(ce.*)?": 6}
 
@@ -89,7 +90,7 @@ def numbers(
     low, high = bounds
     for name, column in zip(names, grid, strict=True):
         least, most = column.min(initial=math.inf), column.max(initial=-math.inf)
-        if not (low <= least and most <= high and -math.inf < least and most < math.inf):
+        if not (low <= least and most <= high and least > -_LARGEST and most < _LARGEST):
             _mend_or_refuse(table, name, column, bounds, missing)
     return grid.T
 
@@ -161,7 +162,7 @@ def _mend_or_refuse(
     missing: float | None,
 ) -> None:
     labels, (low, high) = table.labels(name), bounds
-    wrong = ~(np.isfinite(column) & (low <= column) & (column <= high))
+    wrong = ~((np.abs(column) < _LARGEST) & (low <= column) & (column <= high))
     empty = labels.where(is_missing)
     if missing is not None:
         column[empty] = missing

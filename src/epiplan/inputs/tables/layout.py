@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from epiplan.errors import InputError
 from epiplan.inputs.tables.dates import is_date
@@ -159,10 +160,10 @@ def _is_data(row: Row, body: Sequence[Row]) -> bool:
     kinds = {k: kind for k, kind in _column_kinds(body).items() if k < len(row)}
     if not kinds or not row[0] or _header_score(row):
         return False
-    cells = [row[k] for k in kinds]
-    is_years = len(cells) > 1 and all(re.fullmatch(r"(19|20)\d\d", cell) for cell in cells)
-    if is_years and int(cells[-1]) - int(cells[0]) == len(cells) - 1:
+    years = [int(cell) for cell in row[1:] if re.fullmatch(r"(19|20)\d\d", cell)]
+    if len(years) > 1 and all(abs(a - b) == 1 for a, b in pairwise(years)):
         return False
+    cells = [row[k] for k in kinds]
     return all(_kind(row[k]) == kind for k, kind in kinds.items() if row[k]) and any(cells)
 
 

@@ -33,7 +33,10 @@ def expand(source: Path | Sequence[Path]) -> list[Path]:
     """The files that a path, a pattern or a list of them names."""
     found: list[Path] = []
     for path in [source] if isinstance(source, Path) else source:
-        found += [path] if path.exists() else _matches(path)
+        try:
+            found += [path] if path.exists() else _matches(path)
+        except OSError as error:
+            raise InputError(f"{path} cannot be read: {error.strerror}.") from None
     if len(set(found)) < len(found):
         twice = next(path for path in found if found.count(path) > 1)
         raise InputError(f"{twice} is listed twice. Give each file once.")
