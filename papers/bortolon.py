@@ -33,7 +33,8 @@ def trial() -> Comparison:
     disease = VenueDisease.preset("bortolon-2021").with_r0(city, 2.38, 0.15)
     tables = data_folder() / "input-output/bea"
     use = tables / "Detail_Use_2017_PRO_BeforeRedef_17sch.csv"
-    economy = read_economy(use, tables / "Detail_Make_2017_BeforeRedef_17sch.csv")
+    make = tables / "Detail_Make_2017_BeforeRedef_17sch.csv"
+    economy = read_economy(use, make, concordance=tables / "MasterCrosswalk2017.csv")
     economy = economy.scaled(NEW_YORK, DAYS)
     codes = [city.industries[k] for k in city.industry]
     spending = Spending.from_visits(economy, codes, city.daily_visits * DAYS)

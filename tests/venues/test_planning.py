@@ -11,7 +11,7 @@ from epiplan.errors import UnreachableGoalError
 from epiplan.model.goal import Goal
 from epiplan.model.venues.closures import Closures
 from epiplan.model.venues.disease import VenueDisease
-from epiplan.model.venues.measures import day_under
+from epiplan.model.venues.measures import PAPER_MEASURES, Close, day_under
 from epiplan.planning.venues.planner import plan_venues
 from epiplan.planning.venues.rivals import PLAN_FOR, rivals
 from epiplan.simulation.venues.comparison import visits_lost
@@ -100,16 +100,16 @@ def test_the_epidemic_turns_in_the_engine_where_the_plan_says():
 
 def test_rivals_cost_the_same(disease):
     city, plan = town(), plan_venues(town(), disease, closures=Closures("industry", True), days=7)
-    found = rivals(plan, disease, {})
+    found = rivals(plan, disease, {"late": [Close(industries=["722"], start=3)]})
+    assert visits_lost(city, found[PLAN_FOR + "late"], 3).sum() == 0
     lost = {name: visits_lost(city, measures, 7) for name, measures in found.items()}
     for name in ("uniform", "riskiest_first"):
         assert lost[name].sum() == pytest.approx(plan.cost * 7 * city.daily_visits.sum(), rel=1e-4)
     cut = lost["riskiest_first"] > 0
     per_visit = disease.infections_by_venue(city) / city.daily_visits
     assert per_visit[cut].min() > per_visit[~cut].max()
-    measures = [name for name in found if PLAN_FOR + name in found]
-    assert len(measures) == 4
-    for name in measures:
+    assert lost[PLAN_FOR + "late"].sum() == pytest.approx(lost["late"].sum(), rel=0.1)
+    for name in (measure.label for measure in PAPER_MEASURES):
         assert 0.95 < lost[PLAN_FOR + name].sum() / lost[name].sum() < 1.0001
     ours, alike = (
         simulate_venues(fitted_town(), disease, one, days=30, runs=8).trajectory.infections

@@ -1,6 +1,7 @@
 """Plain tables, and files written here to the layouts that SafeGraph and Advan document."""
 
 import json
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,11 @@ import pytest
 from epiplan.errors import InputError
 from epiplan.inputs.areas.load import load_areas
 from epiplan.inputs.document import Document
+from epiplan.inputs.ids.directory import Directory
+from epiplan.inputs.tables.settings import TableSettings
+from epiplan.inputs.venues.distancing import read_away_shares
 from epiplan.inputs.venues.load import load_venues
+from epiplan.inputs.venues.panel import read_panel
 from epiplan.model.venues.preparation import clipped_by_industry, spread_arrivals
 
 A, B, FAR = "060750101001", "060750102001", "360610001001"
@@ -60,6 +65,7 @@ WIDE[[0, 1, 1], [9, 9, 47]] = 10, 8, 4
         "venue,date,time,n\n1,2020-03-02,9:00 AM,10\n2,2020-03-02,9:00 AM,8\n"
         "2,2020-03-03,11:00 PM,4\n",
         pd.DataFrame(WIDE, index=pd.Index([1, 2], name="venue")).reset_index(),
+        pd.DataFrame(WIDE, index=pd.Index([1, 2], name="poi")).add_prefix("h").reset_index(),
     ],
 )
 def test_plain_tables(tmp_path, visits):
@@ -96,6 +102,18 @@ def test_plain_tables(tmp_path, visits):
 def test_bad_plain_tables(tmp_path, name, content, message):
     with pytest.raises(InputError, match=message):
         load(tmp_path, PLAIN | {name: content}, TABLES)
+
+
+def test_spreadsheet_codes_a_header_of_hours_and_a_column_named_area(tmp_path):
+    files = {
+        "venues.csv": 'id,naics,area,floor_area_sqft,stay\nv1,"722,511",10001,900,30\n',
+        "visitors.csv": f"venue,area,visitors\nv1,{A},5\n",
+        "visits.csv": pd.DataFrame(
+            [range(0, 480, 20)], pd.Index(["v1"], name="venue")
+        ).reset_index(),
+    }
+    city = load(tmp_path, files, TABLES).city
+    assert (city.industries, city.floor_area[0], city.present[23, 0]) == (("722511",), 900, 460)
 
 
 def test_floor_areas_are_clipped_within_large_industries():
@@ -334,3 +352,23 @@ def test_social_distancing_gives_an_area_scenarios_flows(tmp_path):
     region = load_areas(Document(keys, tmp_path)).scenario.region
     assert region.away_share == pytest.approx([0.5, 0.25])
     assert region.trips.toarray() == pytest.approx(np.array([[2 / 3, 1 / 3], [8 / 38, 30 / 38]]))
+
+
+def test_safegraphs_published_county_panel_and_distancing(data):
+    groups = pd.read_csv(data / "venues/cbg_pop.csv.gz")
+    people = groups.groupby(groups["poi_cbg"] // 10**7)["unweighted_pop"].sum()
+    counties = Directory([f"{code:05}" for code in people.index])
+    panel, _ = read_panel(
+        TableSettings(file=data / "venues/panel.csv"), counties, people.to_numpy()
+    )
+    assert panel.people_per_device == pytest.approx([17], abs=0.3)
+    file = data / "venues/distancing.csv"
+    away, _ = read_away_shares(TableSettings(file=file), counties, date(2020, 6, 1), 14)
+    rows = (
+        pd.read_csv(file)
+        .query("state_fips == 36 and county_fips == 61")
+        .groupby("date")
+        .sum(numeric_only=True)
+    )
+    expected = 1 - rows["completely_home_device_count"] / rows["device_count"]
+    assert away[:, counties.ids.index("36061")] == pytest.approx(expected.to_numpy())

@@ -133,11 +133,11 @@ def _floor_areas(typical: Floats, bulk: Floats, stay: Floats, kind: Ints) -> Flo
     low, high = 0.0, 4.0
     for _ in range(14):
         spread = (low + high) / 2
-        floor_area = np.round(np.clip(typical * np.exp(spread * bulk), 150, 2e7))
+        floor_area = np.clip(typical * np.exp(spread * bulk), 150, 2e7).round().astype(np.float64)
         risk = (stay / (stay + 60)) ** 2 / clipped_by_industry(floor_area, kind)
         least, most = np.quantile(risk, (0.05, 0.95))
         low, high = (spread, high) if most / least < RISK_SPAN else (low, spread)
-    return np.asarray(floor_area)
+    return floor_area
 
 
 def _visitors(

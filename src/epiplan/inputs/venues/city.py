@@ -39,6 +39,9 @@ def gather(
         )
     homes = read_table(settings.visitors, "venues.visitors")
     hours = read_table(settings.visits, "venues.visits")
+    if not hours.has_header and settings.visits.header is None and not settings.visits.columns:
+        # A header of hours, 0 to 167, looks like one more row of counts.
+        hours = read_table(settings.visits.model_copy(update={"header": True}), "venues.visits")
     roster = read_roster(areas, home_areas(homes))
     return roster, *read_tables(settings, homes, hours, roster.directory)
 
@@ -58,7 +61,7 @@ def prepare(
         away, reading = read_away_shares(settings.distancing, areas, start, len(days))
         readings.append(reading)
 
-    visitors = scaled(raw.visitors, rows=(np.round(population) > 0) * 1.0)
+    visitors = scaled(raw.visitors, rows=np.sign(np.round(population)))
     local = ratio(visitors.sum(axis=0), raw.all_visitors)
     kept = _kept(raw, settings, local > 0, notes)
     industry, floor_area, stay = _described(raw, kept, settings, notes)

@@ -1,5 +1,6 @@
 """Venue data as read, from plain tables or a vendor's files, before it is prepared."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
@@ -25,10 +26,12 @@ _CATEGORY = Role("category", "sub_category industry_name kind", avoid="tags top"
 _FLOOR_AREA = Role(
     "floor_area",
     "area_square_feet wkt_area_sq_meters square_feet square_metres square_meters sq_ft sqft sqm "
-    "m2 floor floorspace area size",
+    "m2 floorspace floor_space",
     "number",
     avoid="id code home",
 )
+# Only if nothing better is there: "area" may as well be where the venue lies.
+_ANY_AREA = Role("floor_area", "area size", "number", avoid="id code home")
 _STAY = Role("stay", "median_dwell dwell duration minutes", "number", avoid="bucketed")
 FACTS = tuple(role.name for role in (_NAME, _INDUSTRY, _CATEGORY, _FLOOR_AREA, _STAY))
 
@@ -60,7 +63,7 @@ class Facts:
             (_NAME, self.name),
         ):
             if (ref := table.find(role)) is not None:
-                texts = (text.removesuffix(".0") for text in table.texts(ref))
+                texts = table.labels(ref).map(_as_code if role is _INDUSTRY else str).tolist()
                 _fill(
                     known,
                     (
@@ -73,7 +76,7 @@ class Facts:
             per_unit = 60 if mentions(str(ref), "hour hours hrs") else 1
             stay = table.numbers(ref, high=_WEEK_IN_MINUTES / per_unit, missing=np.nan) * per_unit
             self.stays.append((venues[stay >= 0], stay[stay >= 0]))
-        if (ref := table.find(_FLOOR_AREA)) is not None:
+        if (ref := table.find(_FLOOR_AREA) or table.find(_ANY_AREA)) is not None:
             area = table.numbers(ref, missing=np.nan) * self._square_feet_in(table, str(ref))
             _fill(
                 self.floor_area,
@@ -101,6 +104,11 @@ class Facts:
         if imperial or metric:
             return 1.0 if imperial else SQUARE_FEET_IN_A_METRE
         return SQUARE_FEET_IN_A_METRE if self.floor_unit == "square metres" else 1.0
+
+
+def _as_code(text: str) -> str:
+    """A spreadsheet may have written 722511 as 722511.0 or 722,511."""
+    return re.sub(r"(?<=^\d{3})\D(?=\d{3}$)", "", text.removesuffix(".0"))
 
 
 def _fill(known: dict[int, Any], pairs: Iterable[tuple[int, Any]]) -> None:

@@ -30,7 +30,8 @@ class Panel:
 
     def scale_on(self, day: int) -> float:
         """That of the period in which the day falls, or else of the first."""
-        return float(self.people_per_device[max(np.searchsorted(self.days, day, "right") - 1, 0)])
+        begun = int((self.days <= day).sum())
+        return float(self.people_per_device[max(begun - 1, 0)])
 
 
 def ordinals(table: Table[Any]) -> Ints:

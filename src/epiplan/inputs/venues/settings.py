@@ -147,9 +147,9 @@ class VenueLimitsSettings(Section):
 
 
 class VenueSimulationSettings(SimulationSettings):
-    days: int = Field(DAYS, ge=1, le=3660)
-    runs: int = Field(RUNS, ge=1, le=100_000)
-    seed: int = Field(0, ge=0)
+    days: int = Field(default=DAYS, ge=1, le=3660)
+    runs: int = Field(default=RUNS, ge=1, le=100_000)
+    seed: int = Field(default=0, ge=0)
 
 
 class VenueSettings(Settings):

@@ -159,7 +159,7 @@ def _hours(table: Table[Any]) -> tuple[int | None, Ints]:
         days = table.dates(day).astype(np.intp)
         origin = np.datetime64(int(days.min()), "D").item().toordinal()
     if np.ptp(days) > _MOST_DAYS:
-        raise InputError(f"{table.place(days.argmax(), day)} is years after the first. Correct it.")
+        raise InputError(f"{table.place(int(days.argmax()), day)} is ten years late. Correct it.")
     return origin, (days - days.min()) * HOURS + hour
 
 
@@ -179,4 +179,4 @@ def _clock(table: Table[Any], ref: Ref) -> Ints:
             raise InputError(f"{place}: '{text}' has no time of day. Write it as 2020-03-02 18:00.")
         hour = int(found[1])
         hours.append(hour % 12 + 12 * (found[2].lower() == "pm") if found[2] else hour)
-    return np.array(hours, dtype=np.intp)[labels.codes]
+    return np.asarray(np.array(hours, dtype=np.intp)[labels.codes])

@@ -72,7 +72,7 @@ class City:
         areas, venues = links.shape
         people = np.round(_checked(population, (areas,), "population"))
         _checked(links.data, links.data.shape, "visitors")
-        by_venue = scaled(links, rows=(people > 0) * 1.0).tocsc()
+        by_venue = scaled(links, rows=np.sign(people)).tocsc()
         by_venue.eliminate_zeros()
         hourly = _hourly(present, np.diff(by_venue.indptr) > 0)
         codes, position = np.unique(_labels(industry, venues, "industry"), return_inverse=True)

@@ -28,7 +28,8 @@ def rivals(
 ) -> dict[str, Sequence[Measure]]:
     """The two cuts; then the paper's measures and one's `own`, each with a plan of its cost.
 
-    A measure cannot be stretched to cost more, so the plan is made to cost the same as it.
+    A measure cannot be stretched to cost more, so its plan is made to cost the same, on the same
+    days.
     """
     places, cuts = plan.places, simple_cuts(plan, disease)
     found: dict[str, Sequence[Measure]] = {name: [cut] for name, cut in cuts.items()}
@@ -36,8 +37,10 @@ def rivals(
     with progress("Planning at each measure's cost", len(measures)) as advance:
         for name, group in measures.items():
             if share := share_of_value(places, visits_lost(places.city, group, places.days)):
+                days = sorted({day for one in group for day in one.days(places.city, places.days)})
+                daily = plan_costing(plan.question, places, share * places.days / len(days))
                 found[name] = group
-                found[PLAN_FOR + name] = [plan_costing(plan.question, places, share)]
+                found[PLAN_FOR + name] = [replace(daily, start=day, end=day) for day in days]
             advance(1)
     return found
 

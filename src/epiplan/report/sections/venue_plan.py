@@ -43,7 +43,7 @@ def plan_section(plan: VenuePlan, disease: VenueDisease) -> Section:
         f"{'venues' if by_venue else 'industries and parts of the day'}, {open_:,} stay open, "
         f"{shut:,} shut, and {len(plan.activity) - open_ - shut:,} run in part."
     )
-    details = [_reasons(plan, disease), _venues(plan)] if by_venue else []
+    details: list[Chart | Table] = [_reasons(plan, disease), _venues(plan)] if by_venue else []
     return Section("The plan", [intro, *details, _by_part(plan)])
 
 

@@ -43,10 +43,10 @@ def equal_cost_section(comparison: Comparison) -> Section:
     wins, losses = (frame["Outcome"].tolist().count(word) for word in ("Plan wins", "Plan loses"))
     intro = (
         f"The plan was simulated hour by hour against {len(matched)} rivals. It infects clearly "
-        f"fewer people than {wins} of them, and clearly more than {losses}. The two cuts cost what "
-        "this plan costs. Each measure meets the plan with the lowest R that its own cost would "
-        "buy, held from the first day. A plan bounds the fastest growth, not the total of "
-        "infections, so it can lose."
+        f"fewer people than {wins or 'none'} of them, and clearly more than {losses or 'none'}. "
+        "The two cuts cost what this plan costs. Each measure meets the plan with the lowest R "
+        "that its own cost would buy over the same days. A plan bounds the fastest growth, not the "
+        "total of infections, so it can lose."
     )
     table = Table(frame, formats, f"Costs are shares of the venues' {comparison.places.unit}")
     chart = _matched_chart(comparison) if len(matched) > 2 else None

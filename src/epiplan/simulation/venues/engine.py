@@ -77,15 +77,15 @@ def simulate_venues(
     fit = city if isinstance(city, Fit) else fit_hours(city, threads)
     city, ledger = fit.city, _Ledger(fit.city, disease, keys, days)
     risk, in_order = disease.risk(city).astype(np.float32), fit.links.in_order
-    fixed = {"industry": in_order(city.industry), "per_head": ratio(1.0, city.population)}
-    step = partial(hours.run_day, links=fit.links, rates=_rates(disease), **fixed)
+    industry, per_head = in_order(city.industry), ratio(1.0, city.population)
+    step = partial(hours.run_day, links=fit.links, industry=industry, per_head=per_head)
     with progress("Simulating", days) as advance, thread_pool(threads) as pool:
         for day in range(days):
             today = day_under(city, measures, day)
             hazard = in_order(risk * today.exposure * today.present)
             attending = in_order(today.attendance * today.present)
             visits = hours.Visits(day, fit.scaling[city.hours_of(day)], hazard, attending)
-            list(pool.map(partial(step, visits=visits), ledger.blocks))
+            list(pool.map(partial(step, visits=visits, rates=_rates(disease)), ledger.blocks))
             ledger.record(day + 1)
             advance(1)
     by_industry = np.concatenate([block.by_industry.T for block in ledger.blocks])[: len(keys)]

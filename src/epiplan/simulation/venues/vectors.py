@@ -4,6 +4,7 @@ Written as loops over the lanes, the sweeps are several times slower: the compil
 out that two rows overlap, so it keeps every sum in memory. These work inside Numba kernels only.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numba
@@ -22,10 +23,12 @@ class _LanesType(numba.types.Type):
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: Any) -> None:
-        super().__init__(manager, kind, _VECTOR)
+        super().__init__(manager, kind, _VECTOR)  # type: ignore[no-untyped-call]
 
 
 _LANES = _LanesType("lanes")
+# Untyped, because a kernel calls an intrinsic without the first of its declared arguments.
+_intrinsic: Callable[..., Any] = intrinsic
 
 
 def _address(context: Any, builder: Any, rows: Any, row: Any) -> Any:
@@ -33,7 +36,7 @@ def _address(context: Any, builder: Any, rows: Any, row: Any) -> Any:
     return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [row])
 
 
-@intrinsic
+@_intrinsic
 def load(_typing: Any, rows: Any, row: Any) -> Any:
     def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         return builder.load(_address(context, builder, *values), align=4)
@@ -41,7 +44,7 @@ def load(_typing: Any, rows: Any, row: Any) -> Any:
     return _LANES(_ROWS, numba.intp), generate
 
 
-@intrinsic
+@_intrinsic
 def store(_typing: Any, rows: Any, row: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, _signature: Any, values: Any) -> None:
         builder.store(values[2], _address(context, builder, *values[:2]), align=4)
@@ -49,7 +52,7 @@ def store(_typing: Any, rows: Any, row: Any, lanes: Any) -> Any:
     return numba.void(_ROWS, numba.intp, _LANES), generate
 
 
-@intrinsic
+@_intrinsic
 def each(_typing: Any, number: Any) -> Any:
     """One number in every lane."""
 
@@ -66,7 +69,7 @@ def _lane_by_lane(operation: Any) -> Any:
     def typed(_typing: Any, one: Any, other: Any) -> Any:
         return _LANES(_LANES, _LANES), lambda _c, builder, _s, values: operation(builder, *values)
 
-    return intrinsic(typed)
+    return _intrinsic(typed)
 
 
 plus = _lane_by_lane(ir.IRBuilder.fadd)

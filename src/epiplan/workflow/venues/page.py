@@ -40,7 +40,7 @@ def plan_page(
             f"{r_text(plan.r_before)} with all open",
         ),
     ]
-    sections = [plan_section(plan, loaded.disease)]
+    sections: list[Section | None] = [plan_section(plan, loaded.disease)]
     if comparison is not None:
         figures.append(_infections(comparison, "plan"))
         shown = ["plan", "uniform", "riskiest_first", NONE]
@@ -54,7 +54,7 @@ def plan_page(
         [*sections, trust_section(notes, proven=proof_in_words(plan), assumptions=assumed)],
         figures,
         kept_by_industry(plan),
-        aside=comparison and same_cost_chart(comparison),
+        aside=same_cost_chart(comparison) if comparison else None,
         generated=settings.generated,
         warnings=[note for note in notes if note.startswith("WARNING")],
     )
@@ -95,7 +95,11 @@ def _infections(comparison: Comparison, policy: str) -> Figure:
 def _courses(comparison: Comparison, shown: Sequence[str]) -> list[Section | None]:
     curves = {label(name): comparison.runs[name].trajectory for name in shown}
     impact = comparison.impact(shown[0]) if shown[0] != NONE else None
-    return [epidemic_section(curves), where_section(comparison), impact and impact_section(impact)]
+    return [
+        epidemic_section(curves),
+        where_section(comparison),
+        impact_section(impact) if impact else None,
+    ]
 
 
 def _assumptions(loaded: LoadedVenues) -> list[str]:

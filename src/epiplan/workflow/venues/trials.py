@@ -38,8 +38,15 @@ class _Experiment:
 def _run(trial: _Experiment, task: tuple[str, range], threads: int | None = None) -> VenueRuns:
     """Only the first policy keeps its figures by area."""
     name, runs = task
-    keys = {"days": trial.days, "seed": trial.seed, "threads": threads}
-    found = simulate_venues(trial.fit, trial.disease, trial.policies[name], runs=runs, **keys)
+    found = simulate_venues(
+        trial.fit,
+        trial.disease,
+        trial.policies[name],
+        days=trial.days,
+        runs=runs,
+        seed=trial.seed,
+        threads=threads,
+    )
     return found if name == next(iter(trial.policies)) else replace(found, by_area=np.zeros(0))
 
 
