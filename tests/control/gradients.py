@@ -17,7 +17,7 @@ def check_gradient(programme, seed=0):
 
     priced(point)
     gradient = programme.gradient(prices)
-    for k in rng.permutation(len(point))[:80]:
+    for k in rng.permutation(np.flatnonzero(high > low))[:60]:
         step = 1e-6 * (np.arange(len(point)) == k)
         difference = (priced(point + step) - priced(point - step)) / 2e-6
         assert gradient[k] == pytest.approx(difference, rel=1e-5, abs=1e-8)

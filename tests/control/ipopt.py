@@ -4,6 +4,7 @@ They are transcribed by multiple shooting, with Runge-Kutta steps of a day and e
 which is the usual way to hand optimal control to IPOPT.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import casadi as ca
@@ -43,10 +44,8 @@ def finish(opti, cost, controls, seconds, **options):
     quiet = {"print_level": 0, "sb": "yes", "tol": 1e-6, "max_wall_time": float(seconds)}
     quiet |= {"mu_init": 1e-4, "bound_push": 1e-6, "bound_frac": 1e-6, "bound_relax_factor": 0}
     opti.solver("ipopt", {"print_time": False, "detect_simple_bounds": True}, quiet | options)
-    try:
+    with suppress(RuntimeError):  # out of time, which the caller is told
         opti.solve()
-    except RuntimeError:  # out of time, which the caller is told
-        pass
     value = opti.debug.value
     return Solved(float(value(cost)), np.atleast_2d(value(controls).T), opti.stats()["success"])
 
@@ -91,3 +90,21 @@ def best_schedule(scenario, seeded, weeks, cap, guess, end=1e-5, seconds=600, **
     costs = (region.value / region.value.sum())[None] @ each
     cost = (7 * ca.sum2(costs) + costs[-1] * tail / decay) / horizon
     return finish(opti, cost, activity, seconds, **options)
+
+
+def best_lockdown(links, cap, weeks, guess, seeded=0.01, seconds=600):
+    """The paper's defaults, with the last week going on for four more. The cost is a share."""
+    n = links.shape[0]
+    y, a = ca.SX.sym("y", n, 2), ca.SX.sym("a", n)
+    new = 0.2 * ca.fmax(a - y[:, 1], 0) * a * (ca.sparsify(ca.DM(links.toarray())) @ (a * y[:, 0]))
+    rates = ca.Function("rates", [ca.vec(y), a], [ca.vertcat(new - y[:, 0] / 18, new)])
+
+    opti, lengths = ca.Opti(), [7] * (weeks - 1) + [35]
+    activity = opti.variable(n, weeks)
+    for k, path in enumerate(shoot(opti, rates, np.full(2 * n, seeded), activity, guess, lengths)):
+        opti.subject_to(ca.vec(rates.map(path.shape[1])(path, activity[:, k])[:n, :]) / cap <= 1)
+    opti.subject_to(opti.bounded(1e-4, ca.vec(activity), 1))
+    opti.set_initial(activity, guess.T)
+    shares = -np.diff(1.05 ** (-np.cumsum([0, *lengths]) / 365))
+    surplus = ca.sum1(activity ** (2 / 3) - activity / 3) @ (shares / shares.sum())
+    return finish(opti, 1 - surplus / (n * 2 / 3), activity, seconds)

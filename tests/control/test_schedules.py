@@ -106,9 +106,10 @@ def test_ten_areas_over_twelve_weeks_cost_no_more_than_with_ipopt():
 
 
 def test_a_longer_horizon_barely_changes_the_first_weeks():
+    """Both horizons are well beyond the weeks that it takes to run infections down."""
     scenario = Scenario(random_region(1, 5), COVID)
     keys = {"max_infected": 0.01, "initial_share": 0.005}
-    short, long = (schedule(scenario, weeks=weeks, **keys) for weeks in (12, 16))
+    short, long = (schedule(scenario, weeks=weeks, **keys) for weeks in (16, 22))
     kept = [one.schedule.activity[:4] @ scenario.levers.at_stake for one in (short, long)]
     assert kept[0] == pytest.approx(kept[1], abs=0.03)
 
@@ -152,13 +153,11 @@ def test_a_rolling_plan_takes_any_goal_and_tiers(goal):
 
 
 def test_a_cost_for_each_infection_buys_fewer_of_them():
-    cheap, dear = (
-        schedule(PLAIN, weeks=8, max_infected=0.02, infection_cost=cost, initial_share=SEEDED)
-        for cost in (0, 500)
-    )
+    keys = {"max_infected": 0.02, "end_infected": 0.01, "initial_share": SEEDED}
+    cheap, dear = (schedule(PLAIN, weeks=4, infection_cost=cost, **keys) for cost in (0, 500))
     assert dear.trajectory.infections < cheap.trajectory.infections
-    assert dear.cost < cheap.cost + 500 * cheap.trajectory.infections / PEOPLE / 56 - 0.01
-    assert dear.infection_cost == pytest.approx(500 * dear.trajectory.infections / PEOPLE / 56)
+    assert dear.cost < cheap.cost + 500 * cheap.trajectory.infections / PEOPLE / 28 - 0.01
+    assert dear.infection_cost == pytest.approx(500 * dear.trajectory.infections / PEOPLE / 28)
 
 
 @pytest.mark.parametrize("method", ["rolling", "optimal"])

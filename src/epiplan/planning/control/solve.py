@@ -27,7 +27,7 @@ class ControlProblem(Programme, Protocol):
         """Periods × levers, within every limit on the levers themselves."""
 
     def true_excess(self, point: Floats) -> Floats:
-        """The first constraints, those on the epidemic, as the independent integrator has them."""
+        """The first constraints, those on the epidemic, for `activity` and the other integrator."""
 
     def retreat(self, activity: Floats, share: float) -> Floats | None:
         """The schedule made safer by `share` of what is possible, if it then passes the recheck."""

@@ -62,6 +62,7 @@ def outcome(epidemic: Epidemic, terms: Terms, schedule: Schedule) -> Outcome:
     left = float(trajectory.total("infected")[0, horizon])
     tail_days = _tail_days(epidemic, terms, left) if costs[-1] > 0 else 0.0
     peaks = {cap: float(counted(cap, trajectory).max()) for cap in terms.caps(scenario)}
+    attack_rate = trajectory.infections / trajectory.population
     return Outcome(
         schedule=schedule,
         trajectory=trajectory,
@@ -69,10 +70,7 @@ def outcome(epidemic: Epidemic, terms: Terms, schedule: Schedule) -> Outcome:
         closure_cost=float(shares @ costs),
         tail_days=tail_days,
         tail_cost=float(costs[-1]) * tail_days / horizon if tail_days else 0.0,
-        infection_cost=terms.infection_cost
-        * trajectory.infections
-        / trajectory.population
-        / horizon,
+        infection_cost=terms.infection_cost * attack_rate / horizon,
         peaks={cap.key: peak for cap, peak in peaks.items()},
         r_after=final_problem(epidemic, terms, schedule).top(schedule.activity[-1], None, 1e-8)[0],
         broken=_broken_cap(peaks) or _broken_limit(epidemic, terms, schedule),

@@ -62,7 +62,7 @@ def make_schedule(epidemic: Epidemic, terms: Terms, method: Method) -> PlannedSc
 
             terms, notes = _with_a_cap(epidemic, terms)
             found, baselines, more = optimal(epidemic, terms)
-            notes = (*more, *notes)
+            notes = (*_infection_notes(found, baselines), *more, *notes)
     return PlannedSchedule(
         **{field.name: getattr(found, field.name) for field in fields(Outcome)},
         scenario=scenario,
@@ -133,9 +133,7 @@ def _rolling(
     if held_to != epidemic.scenario.question.r_target:
         notes.append(f"To hold the cap, every period is held to R = {held_to:.3g}, below the goal.")
     if promised_decay(epidemic.scenario) is None:
-        notes.append(
-            "The goal promises no pace of decline, so nothing beyond the horizon is charged."
-        )
+        notes.append("The goal sets no pace of decline, so nothing past the horizon is charged.")
     return found, {} if standing.broken else {"standing": standing}, tuple(notes)
 
 
@@ -147,6 +145,18 @@ def _with_a_cap(epidemic: Epidemic, terms: Terms) -> tuple[Terms, tuple[str, ...
     return replace(terms, max_infected=peak), (
         f"No cap was given, so the infected are held to {peak:,}, the peak of the rolling plan. "
         "Set schedule.max_infected or schedule.max_beds.",
+    )
+
+
+def _infection_notes(found: Outcome, baselines: Mapping[str, Outcome]) -> tuple[str, ...]:
+    if "rolling" not in baselines:
+        return ()
+    ours, theirs = found.trajectory.infections, baselines["rolling"].trajectory.infections
+    if ours < 2 * theirs + 1:
+        return ()
+    return (
+        f"WARNING: this schedule infects {ours:,.0f} people, and the rolling plan {theirs:,.0f}. A "
+        "cap limits only how many are ill at once. To weigh each, set schedule.infection_cost.",
     )
 
 

@@ -145,7 +145,7 @@ class AreaProgramme:
         return self._pace.kept(np.array([problem.within_bands(row) for row in rows]))
 
     def true_excess(self, point: Floats) -> Floats:
-        schedule = Schedule(self._days, self._parts(point)[0])
+        schedule = Schedule(self._days, self.activity(point))
         (path,) = run(self._epidemic, [schedule], self._watched)
         return _joined([np.log(counted(cap, path)[1:] / cap.most + _TRACE) for cap in self._caps])
 

@@ -1,6 +1,7 @@
 """The report of a schedule for areas: the map week by week, its course, and its rivals."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,8 @@ import pandas as pd
 from epiplan.model.calendar import Calendar
 from epiplan.planning.schedules.outcome import Outcome, counted
 from epiplan.planning.schedules.planned import PlannedSchedule
-from epiplan.report.charts import Axis, Line, lines
+from epiplan.report import theme
+from epiplan.report.charts import Axis, Line, inline, lines
 from epiplan.report.maps import area_map
 from epiplan.report.page import Chart, Figure, Page, Section, Slider, Table
 from epiplan.report.sections.assumptions import assumptions
@@ -25,6 +27,18 @@ def period_slider(calendar: Calendar, start: int = 0) -> Slider:
     return Slider("From day", [str(day) for day in calendar.starts], start)
 
 
+def with_marker(chart: Chart, days: Sequence[int], levels: Sequence[float], start: int) -> Chart:
+    """A chart over time, made small, with a dot at the slider's period."""
+    marker = {
+        "data": inline(stop=range(len(days)), x=days, y=levels),
+        "transform": [{"filter": "datum.stop == frame"}],
+        "mark": {"type": "circle", "size": 150, "opacity": 1, "color": theme.PLAN},
+        "encoding": {key: {"field": key, "type": "quantitative"} for key in "xy"},
+    }
+    params, layers = [{"name": "frame", "value": start}], [*chart.spec["layer"], marker]
+    return replace(chart, spec={"params": params, "layer": layers, "height": 190})
+
+
 def schedule_page(
     found: PlannedSchedule,
     names: Mapping[str, str],
@@ -37,7 +51,6 @@ def schedule_page(
     levers, rows = scenario.levers, found.schedule.activity
     policies = {"This schedule": found, **{names[k]: one for k, one in found.baselines.items()}}
     kept = [scenario.question.value_kept(row) for row in rows]
-    start = int(np.argmin(np.abs(np.array(kept) - found.value_kept)))  # a typical period
     frames = np.array([levers.area_activity(row) for row in rows])
     return Page(
         title or "Closure schedule",
@@ -49,13 +62,18 @@ def schedule_page(
             Figure(
                 r_text(found.r_after), "R in the last period", f"{r_text(found.r_before)} today"
             ),
-            Figure(f"{found.tail_days:,.0f}", "more days charged", "until infections have ebbed"),
+            Figure(
+                f"{found.tail_days:,.0f}",
+                "more days of closure",
+                "past the horizon, until infections ebb",
+            ),
         ],
-        picture=area_map("map", "Activity in each area", scenario.region, frames, start=start),
-        slider=period_slider(calendar, start) if len(rows) > 1 else None,
+        picture=area_map("map", "Activity in each area", scenario.region, frames),
+        aside=with_marker(_activity_chart(found, policies), calendar.starts, kept, 0),
+        slider=period_slider(calendar) if len(rows) > 1 else None,
         sections=[
-            Section("The course", [_activity_chart(found, policies), *_curves(found, policies)]),
-            _comparison(policies, levers.unit),
+            Section("The course", _curves(found, policies)),
+            _comparison(policies, levers.unit, calendar.weeks),
             _levers(found),
             trust_section(notes, proven=_rechecked(found), assumptions=assumptions(scenario)),
         ],
@@ -80,6 +98,7 @@ def _curves(found: PlannedSchedule, policies: Mapping[str, Outcome]) -> list[Cha
     caps = {cap.key: cap for cap in found.terms.caps(found.scenario)}
     level = {"Cap": caps["max_infected"].most} if "max_infected" in caps else None
     charts = [curve_chart(runs, "infected", "People infected", "People infected on the day", level)]
+    charts.append(curve_chart(runs, "new_infections", "New infections", "New infections per day"))
     if beds := caps.get("max_beds"):
         series = [
             Line(name, np.arange(run.days + 1), counted(beds, run), dashed=k % 2 == 1)
@@ -90,19 +109,18 @@ def _curves(found: PlannedSchedule, policies: Mapping[str, Outcome]) -> list[Cha
     return charts
 
 
-def _comparison(policies: Mapping[str, Outcome], unit: str) -> Section:
+def _comparison(policies: Mapping[str, Outcome], unit: str, weeks: int) -> Section:
     columns = {
         f"{capital(unit)} kept": (".1%", [one.value_kept for one in policies.values()]),
-        "Cost": (".3f", [one.cost for one in policies.values()]),
-        "Of that, past the horizon": (".3f", [one.tail_cost for one in policies.values()]),
+        f"Cost (weeks of all {unit})": (".1f", [weeks * one.cost for one in policies.values()]),
+        "Of that, past the horizon": (".1f", [weeks * one.tail_cost for one in policies.values()]),
         "New infections": (",.0f", [one.trajectory.infections for one in policies.values()]),
         "Most infected at once": (",.0f", [one.trajectory.peak for one in policies.values()]),
     }
     frame = pd.DataFrame({"Policy": list(policies), **{k: v for k, (_, v) in columns.items()}})
     intro = (
-        "A cost of 1 is the value of the whole horizon. Each policy's last period goes on past the "
-        "horizon, and is charged until infections have fallen to their end level. A cheaper "
-        "schedule often infects more people: the cap limits only how many are ill at once."
+        "Each policy's last period goes on past the horizon, and its cost counts until infections "
+        "have ebbed. Compare the infections too: a cheaper schedule often has more."
     )
     broken = [f"{name}: {one.broken}" for name, one in policies.items() if one.broken]
     formats = {heading: form for heading, (form, _) in columns.items()}

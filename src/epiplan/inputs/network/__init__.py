@@ -1,0 +1,1 @@
+"""A contact network and its people, from files."""

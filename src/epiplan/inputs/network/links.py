@@ -1,0 +1,97 @@
+"""Who meets whom, from a list of links, timed contacts or a matrix."""
+
+import numpy as np
+from scipy import sparse
+
+from epiplan.errors import InputError
+from epiplan.inputs.ids.directory import Directory
+from epiplan.inputs.network.contacts import Contacts
+from epiplan.inputs.network.layouts import GROUPS, Links
+from epiplan.inputs.tables.labels import Labels
+from epiplan.inputs.tables.words import is_missing
+from epiplan.model.arrays import Floats, Ints, require_distinct
+
+
+def from_list(table: Links, is_timed: bool) -> Contacts:
+    """People come in the order in which they first appear."""
+    columns = table.log.columns
+    ids, ends = _people(table)
+    weights = table.numbers(columns["weight"]) if "weight" in columns else np.ones(len(table))
+    if is_timed:
+        first, second = np.sort(ends, axis=0)
+        weights = _once_at_a_time(table, first * len(ids) + second, weights)
+        table.fact("Each pair weighs its time together.")
+    else:
+        first, second = ends
+    matrix = sparse.csr_array((weights, (first, second)), shape=(len(ids), len(ids)))
+    if not is_timed and (repeats := len(table) - matrix.nnz):
+        if "weight" not in columns:
+            matrix.data[:] = 1.0
+        how = "their weights are added up" if "weight" in columns else "each counts once"
+        table.note(f"{repeats:,} row(s) repeat an earlier link; {how}.")
+    has_groups = all(role.name in columns for role in GROUPS)
+    return Contacts(ids, matrix, {"group": _groups(table, ids, ends)} if has_groups else {})
+
+
+def from_matrix(table: Links) -> Contacts:
+    names, size = table.names, len(table)
+    if len(names) not in (size, size + 1):
+        raise InputError(
+            f"{table.name} has {size:,} rows and {len(names):,} columns. A matrix needs a row and "
+            "a column for each person."
+        )
+    weights, heads = table.matrix(names[-size:], missing=0.0), names[-size:]
+    ids = heads if len(names) == size else table.texts(names[0])
+    require_distinct(ids, table.name)
+    if table.has_header and len(names) > size:
+        places = Directory(ids).locate(heads, loosely=False)
+        if (places < 0).any():
+            raise InputError(
+                f"{table.name} has a column for '{heads[places.argmin()]}', but no row. Give both "
+                'the same ids, or set layout = "links" if it is no matrix.'
+            )
+        weights = weights[:, np.argsort(places)]
+    return Contacts(ids, sparse.csr_array(weights))
+
+
+def _people(table: Links) -> tuple[list[str], Ints]:
+    """Everyone's id, and the two ends of each row."""
+    columns = [table.log.columns[role] for role in ("source", "target")]
+    sides = [table.labels(column) for column in columns]
+    for column, side in zip(columns, sides, strict=True):
+        if (empty := side.where(lambda text: not text.isalpha() and is_missing(text))).any():
+            raise InputError(f"{table.place(int(empty.argmax()), column)} is empty. Name a person.")
+    # A spreadsheet may write the person 7 as 7.0 in one of the columns.
+    texts = [text for side in sides for text in side.values]
+    merged = Labels.of(
+        [t.removesuffix(".0") if t.removesuffix(".0").isdecimal() else t for t in texts]
+    )
+    ends = merged.codes[np.stack([sides[0].codes, len(sides[0].values) + sides[1].codes])]
+    order = np.argsort(np.unique(ends.T.ravel(), return_index=True)[1])
+    return [merged.values[k] for k in order], np.argsort(order)[ends]
+
+
+def _once_at_a_time(table: Links, pairs: Ints, weights: Floats) -> Floats:
+    """Two badges may both report one meeting."""
+    if "time" not in table.log.columns:
+        return weights
+    times = table.labels(table.log.columns["time"])
+    keys = np.column_stack([pairs * len(times.values) + times.codes, weights.view(np.int64)])
+    kept = np.zeros(len(table), dtype=bool)
+    kept[np.unique(keys, axis=0, return_index=True)[1]] = True
+    if repeats := len(table) - int(kept.sum()):
+        table.note(f"{repeats:,} row(s) repeat a contact at the same time; each counts once.")
+    return weights * kept
+
+
+def _groups(table: Links, ids: list[str], ends: Ints) -> list[str]:
+    labels = np.array([table.texts(table.log.columns[role.name]) for role in GROUPS], dtype=object)
+    groups = np.empty(len(ids), dtype=object)
+    groups[ends.T.ravel()[::-1]] = labels.T.ravel()[::-1]  # the first mention stays
+    for row, side in np.argwhere((groups[ends] != labels).T)[:1]:
+        person = ends[side, row]
+        raise InputError(
+            f"{table.place(row)} puts {ids[person]} in '{labels[side, row]}', but an earlier row "
+            f"in '{groups[person]}'. Give each person one group."
+        )
+    return list(groups)

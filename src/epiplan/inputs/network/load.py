@@ -1,0 +1,120 @@
+"""From a scenario file to the model of a contact network."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from epiplan.errors import InputError, suggestion
+from epiplan.inputs.document import Document
+from epiplan.inputs.network.contacts import Contacts
+from epiplan.inputs.network.graphml import is_graphml, read_graphml
+from epiplan.inputs.network.layouts import read_contact_table
+from epiplan.inputs.network.links import from_list, from_matrix
+from epiplan.inputs.network.people import with_people
+from epiplan.inputs.network.settings import LinksSettings, NetworkSettings
+from epiplan.inputs.reading import Reading
+from epiplan.model.calendar import Calendar
+from epiplan.model.network.disease import NetworkDisease
+from epiplan.model.network.generators import generate_network
+from epiplan.model.network.people import Network
+from epiplan.model.network.production import Production
+from epiplan.model.network.scenario import NetworkScenario
+
+
+@dataclass(frozen=True, eq=False)
+class Loaded:
+    scenario: NetworkScenario
+    settings: NetworkSettings  # with all that was found filled in: it loads to the same scenario
+    readings: tuple[Reading, ...]
+
+
+def load_network(document: Document) -> Loaded:
+    settings = document.parse(NetworkSettings)
+    start, course = settings.simulation, settings.schedule
+    disease = NetworkDisease(
+        **settings.disease.model_dump(),
+        initial_share=start.initial_share,
+        initial_infected=start.initial_infected,
+    )
+    production = Production(**settings.production.model_dump())
+    calendar = Calendar(course.weeks, course.period_days)
+    network, settings, readings = _read_network(settings)
+    scenario = NetworkScenario(
+        network,
+        settings.goal.max_incidence,
+        disease,
+        production,
+        calendar,
+        bool(settings.limits.groups),
+        _floors(settings.limits.min_activity, network),
+        course.max_change,
+        course.reopening,
+    )
+    # These raise at once what a plan would otherwise raise later.
+    disease.start(network), production.normal(network), scenario.floors(scenario.lever_of)
+    return Loaded(scenario, settings, readings)
+
+
+def _read_network(
+    settings: NetworkSettings,
+) -> tuple[Network, NetworkSettings, tuple[Reading, ...]]:
+    links, people, column = settings.network, settings.people, settings.limits.groups
+    if isinstance(column, str) and people is not None:
+        people = people.model_copy(update={"columns": {**people.columns, "group": column}})
+    elif isinstance(column, str) and column != "group" and is_graphml(links):
+        links = links.model_copy(update={"columns": {**links.columns, "group": column}})
+    contacts, links, reading = _read_contacts(links)
+    found: dict[str, Any] = {"network": links, "generated": settings.generated or not links.file}
+    others: tuple[Reading, ...] = ()
+    if people is not None:
+        contacts, table = with_people(contacts, people)
+        found["people"], others = table.filled(), (table.reading(),)
+    try:
+        network = Network.from_arrays(
+            contacts.weights,
+            ids=contacts.ids,
+            groups=contacts.attributes.get("group"),
+            wage=contacts.attributes.get("wage"),
+            productivity=contacts.attributes.get("productivity"),
+            full_weight=links.full_weight,
+        )
+    except InputError as error:
+        files = " and ".join(path.name for one in (reading, *others) for path in one.files)
+        raise InputError(f"{files or '[network]'}: {error}") from None
+    size = f"{len(network):,} people, {network.links.nnz // 2:,} links"
+    groups = f", {len(set(network.groups)):,} groups" if network.groups else ""
+    facts, notes = (*reading.facts, f"{size}{groups}."), (*reading.notes, *network.notes)
+    readings = (replace(reading, facts=facts, notes=notes), *others)
+    return network, settings.model_copy(update=found), readings
+
+
+def _read_contacts(settings: LinksSettings) -> tuple[Contacts, LinksSettings, Reading]:
+    if (settings.file is None) == (settings.generate is None):
+        raise InputError("[network] needs either file or generate. Give one of them.")
+    if settings.generate is not None:
+        made = generate_network(**settings.generate.model_dump())
+        contacts = Contacts(made.ids, made.links, {"group": made.groups} if made.groups else {})
+        return (
+            contacts,
+            settings,
+            Reading("network", (), (f"Generated: {settings.generate.kind}.",)),
+        )
+    if is_graphml(settings):
+        contacts, reading = read_graphml(settings)
+        return contacts, settings.model_copy(update={"layout": "graphml"}), reading
+    table, layout = read_contact_table(settings)
+    contacts = from_matrix(table) if layout == "matrix" else from_list(table, layout == "timed")
+    return contacts, table.filled(layout=layout), table.reading()
+
+
+def _floors(given: float | dict[str, float], network: Network) -> float | list[float]:
+    """A person's own floor comes before that of their group."""
+    if not isinstance(given, dict):
+        return given
+    groups = network.groups or network.ids
+    for name in given.keys() - {*network.ids, *groups}:
+        raise InputError(
+            f"limits.min_activity names '{name}', which is neither a person nor a group."
+            f"{suggestion(name, {*network.ids[:5000], *groups[:5000]})}"
+        )
+    pairs = zip(network.ids, groups, strict=True)
+    return [given.get(person, given.get(group, 0.0)) for person, group in pairs]

@@ -1,0 +1,79 @@
+"""`[people]`: each person's group, wage and productivity."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from epiplan.errors import InputError, listing
+from epiplan.inputs.ids.directory import Directory
+from epiplan.inputs.ids.repeats import first_repeat, has_repeats
+from epiplan.inputs.network.contacts import Contacts
+from epiplan.inputs.tables.read import read_table
+from epiplan.inputs.tables.roles import Role
+from epiplan.inputs.tables.settings import FileSettings
+from epiplan.inputs.tables.table import Table
+from epiplan.model.arrays import Ints
+
+_ID = Role("id", "person node name i label tag participant")
+GROUP = Role("group", "department dept class team ward role status unit household category")
+ATTRIBUTES = (
+    GROUP,
+    Role("wage", "wages salary pay", "number"),
+    Role("productivity", "output", "number"),
+)
+
+
+def with_people(contacts: Contacts, settings: FileSettings) -> tuple[Contacts, Table[FileSettings]]:
+    """People who are only in this table join the network, without links."""
+    table = read_table(settings, "people")
+    table.allow(["id", *(role.name for role in ATTRIBUTES)])
+    known = Directory(list(contacts.ids))
+    if table.has_header and settings.header is None and known.locate(table.names[:1])[0] >= 0:
+        table = read_table(settings.model_copy(update={"header": False}), "people")
+    rows, extra = _rows(table, known)
+    attributes: dict[str, Any] = {}
+    for role in ATTRIBUTES:
+        if (column := table.find(role)) is not None:
+            values = table.texts(column) if role is GROUP else table.numbers(column)
+            attributes[role.name] = [values[row] for row in rows]
+    if "group" not in attributes and len(table.names) == 2 and table.free():
+        labels = table.texts(table.use("group", table.free()))
+        attributes["group"] = [labels[row] for row in rows]
+    if unused := table.free():
+        table.fact(f"Not used: {listing(unused)}.")
+    for name in contacts.attributes.keys() - attributes.keys():
+        attributes[name] = [*contacts.attributes[name], *[None] * len(extra)]
+    weights = contacts.weights.copy()
+    weights.resize(len(rows), len(rows))
+    return replace(
+        contacts, ids=[*contacts.ids, *extra], weights=weights, attributes=attributes
+    ), table
+
+
+def _rows(table: Table[FileSettings], known: Directory) -> tuple[Ints, list[str]]:
+    """The row of each person of the network, then those of the others, whose ids follow."""
+    if (column := table.given("id")) is None:
+        named = [name for name in table.free() if _ID.fit(name)] or table.free()[:1]
+        fits = {n: int((known.locate(table.labels(n).values) >= 0).sum()) for n in named}
+        column = table.use("id", [max(named, key=lambda name: (fits[name], _ID.fit(name)))])
+    labels = table.labels(column)
+    places = known.locate(labels.values, loosely=False)
+    extra = [labels.values[k] for k in np.flatnonzero(places < 0)]
+    places[places < 0] = len(known) + np.arange(len(extra))
+    people = places[labels.codes]
+    if "" in extra:
+        raise InputError(
+            f"{table.place(table.texts(column).index(''), column)} is empty. Give an id."
+        )
+    if has_repeats(people):
+        first, second = first_repeat(people)
+        raise InputError(f"{table.place(second)} repeats {table.place(first)}. Give each once.")
+    if (absent := np.setdiff1d(np.arange(len(known)), people)).size:
+        raise InputError(
+            f"{table.name} has no row for {listing(known.ids[k] for k in absent)} of the network. "
+            f"Add them, or name the column of ids: it holds {listing(labels.values, 3)}."
+        )
+    if extra:
+        table.note(f"{len(extra):,} of its people have no contacts: {listing(extra)}.")
+    return np.argsort(people), extra

@@ -1,0 +1,1 @@
+"""People, their contacts, and what they produce (Pongou, Tchuente and Tondji)."""

@@ -1,0 +1,37 @@
+"""The disease on a network, and who has it on day 0."""
+
+from dataclasses import dataclass
+
+from epiplan.errors import InputError
+from epiplan.model.arrays import Floats, PerArea, labels_of, require_number
+from epiplan.model.network.people import Network, per_person
+
+
+@dataclass(frozen=True, eq=False)
+class NetworkDisease:
+    """The disease's defaults are the paper's; it does not give its initial state.
+
+    `beta` is the daily rate of infection along a link of weight 1. People are infectious for
+    `days` on average, and the share `fatality` of them dies. On day 0 everyone is infected with
+    the chance `initial_share`, unless `initial_infected` gives chances by person.
+    """
+
+    beta: float = 0.2
+    days: float = 18.0
+    fatality: float = 0.2
+    initial_share: float = 0.01
+    initial_infected: PerArea | None = None
+
+    def __post_init__(self) -> None:
+        require_number(self.beta, "disease.beta", high=10.0)
+        require_number(self.days, "disease.days", 0.5)
+        require_number(self.fatality, "disease.fatality", high=1.0)
+        require_number(self.initial_share, "simulation.initial_share", high=1.0)
+        given = self.initial_infected
+        if isinstance(given, str) or (given is not None and labels_of(given) == ()):
+            raise InputError('Give simulation.initial_infected by person, such as { "7" = 1 }.')
+
+    def start(self, network: Network) -> Floats:
+        """Each person's chance of being infected on day 0."""
+        given = self.initial_share if self.initial_infected is None else self.initial_infected
+        return per_person(given, network.ids, "simulation.initial_infected", most=1.0, default=0.0)

@@ -1,0 +1,1 @@
+"""Who stays home, and when."""

@@ -1,0 +1,115 @@
+"""A planned lockdown, and the tables that explain it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from epiplan.model.arrays import Floats
+from epiplan.model.calendar import schedule_frame
+from epiplan.model.network.centrality import centralities, correlation
+from epiplan.model.network.scenario import NetworkScenario
+from epiplan.model.schedule import Schedule
+from epiplan.planning.network.outcome import Outcome
+from epiplan.simulation.network.runs import simulate_network
+from epiplan.simulation.trajectory import Trajectory
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+RELEASED = 0.95  # the activity from which someone counts as released
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Lockdown(Outcome):
+    """`schedule` has a column for each lever. `by_cap` holds the plans for all caps, rising."""
+
+    scenario: NetworkScenario
+    schedule: Schedule
+    baselines: Mapping[str, Outcome]
+    by_cap: Mapping[float, Outcome]
+    notes: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        uniform = self.baselines.get("uniform")
+        against = f" (uniform: {uniform.surplus_lost:.1%})" if uniform else ""
+        return (
+            f"Lockdown({len(self.scenario.network):,} people, cap {self.scenario.max_incidence:g}, "
+            f"loses {self.surplus_lost:.1%} of surplus{against})"
+        )
+
+    @cached_property
+    def centralities(self) -> dict[str, Floats]:
+        return centralities(self.scenario.network)
+
+    @property
+    def correlations(self) -> dict[str, float]:
+        """Between each person's mean lockdown and each measure of centrality."""
+        return {name: correlation(self.lockdown, one) for name, one in self.centralities.items()}
+
+    def simulate(self, baseline: str | None = None) -> Trajectory:
+        """The epidemic under this plan, or under one of its baselines."""
+        scenario, policy = self.scenario, self if baseline is None else self.baselines[baseline]
+        return simulate_network(
+            scenario.network, policy.by_person, disease=scenario.disease, days=scenario.days
+        )
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each period and lever, as in schedule.csv."""
+        return schedule_frame(self.schedule, self.scenario.ids)
+
+    def people(self) -> "pd.DataFrame":
+        """A row for each person, as in people.csv."""
+        import pandas as pd
+
+        network = self.scenario.network
+        return pd.DataFrame(
+            {
+                "id": network.ids,
+                **({"group": network.groups} if network.groups else {}),
+                "lockdown": self.lockdown,
+                "infected": self.caught,
+                "dead": self.dead,
+                "surplus_lost": self.share_lost,
+                **self.centralities,
+            }
+        )
+
+    def groups(self) -> "pd.DataFrame":
+        """The burden on each group, as in groups.csv. Without groups, one row for all."""
+        import pandas as pd
+
+        network = self.scenario.network
+        columns = {"people": 1, "lockdown": self.lockdown, "infected": self.caught}
+        columns |= {"dead": self.dead, "surplus_lost": self.lost, "normal": self.normal}
+        labels = pd.Index(network.groups or ["all"] * len(network), name="group")
+        sums = pd.DataFrame(columns, index=labels).groupby(level=0, sort=False).sum()
+        for share in ("lockdown", "infected", "dead"):
+            sums[share] /= sums["people"]
+        sums["surplus_lost"] = (sums["surplus_lost"] / sums.pop("normal")).fillna(0.0)
+        return sums.reset_index()
+
+    def trade_off(self) -> "pd.DataFrame":
+        """Health against wealth, a row for each cap, as in trade_off.csv."""
+        import pandas as pd
+
+        return pd.DataFrame(
+            (cap, one.lockdown.mean(), one.surplus_lost, one.infections, one.deaths)
+            for cap, one in self.by_cap.items()
+        ).set_axis(["max_incidence", "lockdown", "surplus_lost", "infections", "deaths"], axis=1)
+
+    def release(self) -> "pd.DataFrame":
+        """Who is released first, as in release.csv. Among equals, the less locked down."""
+        import pandas as pd
+
+        days, activity = self.schedule.days, self.schedule.activity
+        stays_open = np.minimum.accumulate(activity[::-1])[::-1] >= RELEASED
+        day = np.where(stays_open[-1], np.array(days)[stays_open.argmax(axis=0)], np.nan)
+        lockdown = 1 - np.average(activity, axis=0, weights=np.diff([*days, self.scenario.days]))
+        frame = pd.DataFrame(
+            {"id": self.scenario.ids, "day": pd.array(day, "Int64"), "lockdown": lockdown}
+        ).sort_values(["day", "lockdown"], kind="stable", ignore_index=True)
+        frame.insert(0, "rank", frame.index + 1)
+        return frame

@@ -1,0 +1,113 @@
+"""`epiplan.plan_network`: the lockdown, its baselines, and the plans for other caps."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+
+from epiplan.errors import UnreachableGoalError, listing
+from epiplan.model.arrays import PerArea
+from epiplan.model.calendar import PERIOD_DAYS, Calendar
+from epiplan.model.network.disease import NetworkDisease
+from epiplan.model.network.people import Network
+from epiplan.model.network.production import Production
+from epiplan.model.network.scenario import MAX_INCIDENCE, WEEKS, NetworkScenario
+from epiplan.model.schedule import Schedule
+from epiplan.planning.control.caveats import LOCAL, UNSETTLED
+from epiplan.planning.network.lockdown import RELEASED, Lockdown
+from epiplan.planning.network.outcome import Outcome, outcome
+from epiplan.planning.network.search import Found, cheapest_lockdown, cheapest_uniform, is_large
+
+_OTHER_CAPS = (0.5, 2, 5, 10)  # times the goal's
+_HARDLY_FEWER = 0.9
+
+
+def plan_network(
+    network: Network | Any,
+    max_incidence: float = MAX_INCIDENCE,
+    *,
+    disease: NetworkDisease | None = None,
+    production: Production | None = None,
+    weeks: int = WEEKS,
+    period_days: int = PERIOD_DAYS,
+    by_group: bool = False,
+    min_activity: PerArea = 0.0,
+    max_change: float | None = None,
+    reopening: bool = False,
+    other_caps: Sequence[float] = (),
+) -> Lockdown:
+    """Each person's activity over time, for the most discounted surplus. The optimum is local.
+
+    Nobody's chance of being infected grows by more than `max_incidence` a day. `network` may be
+    a NetworkX graph. `reopening` starts from full lockdown and never tightens. `other_caps` are
+    planned for too, for the trade-off between health and wealth.
+    """
+    scenario = NetworkScenario(
+        network if isinstance(network, Network) else Network.from_graph(network),
+        max_incidence,
+        disease or NetworkDisease(),
+        production or Production(),
+        Calendar(weeks, period_days),
+        by_group,
+        min_activity,
+        max_change,
+        reopening,
+    )
+    return make_lockdown(scenario, other_caps)
+
+
+def usual_caps(scenario: NetworkScenario) -> list[float]:
+    """Each is one more plan to find, so a large network gets none unless they are asked for."""
+    factors = () if is_large(scenario) else _OTHER_CAPS
+    return [float(f"{factor * scenario.max_incidence:.6g}") for factor in factors]
+
+
+def make_lockdown(scenario: NetworkScenario, other_caps: Sequence[float]) -> Lockdown:
+    goal = scenario.max_incidence
+    cases = [replace(scenario, max_incidence=cap) for cap in sorted({goal, *other_caps})]
+    everyone = Schedule.standing(np.ones(len(scenario.network)))
+    baselines = {"none": outcome(scenario, everyone)}
+    if uniform := cheapest_uniform(scenario):
+        baselines = {"uniform": uniform.outcome, **baselines}
+    # What holds a tighter cap holds a looser one, so each plan has the one before it to beat.
+    plans: dict[float, Found] = {}
+    for case in cases:
+        tighter = list(plans.values())[-1:]
+        if case.max_incidence == goal:
+            plans[goal] = cheapest_lockdown(case, [uniform, *tighter])
+            continue
+        with suppress(UnreachableGoalError):
+            plans[case.max_incidence] = cheapest_lockdown(case, tighter, most_starts=1)
+    best = plans[goal]
+    return Lockdown(
+        **{field.name: getattr(best.outcome, field.name) for field in fields(Outcome)},
+        scenario=scenario,
+        schedule=Schedule(scenario.calendar.starts, best.activity),
+        baselines=baselines,
+        by_cap={cap: one.outcome for cap, one in plans.items()},
+        notes=(*_notes(scenario, best, baselines["none"]), *scenario.network.notes),
+    )
+
+
+def _notes(scenario: NetworkScenario, best: Found, none: Outcome) -> list[str]:
+    network, notes = scenario.network, [LOCAL, *[UNSETTLED] * (not best.settled)]
+    wanted = scenario.production.best_labour(network)
+    if (overpaid := np.flatnonzero(wanted < 1 - 1e-9)).size:
+        notes.append(
+            f"WARNING: the wage of {listing(network.ids[k] for k in overpaid)} is more than their "
+            "last hour produces, so the model keeps them partly at home even without an epidemic. "
+            "Check that wage and productivity are in the same unit."
+        )
+    if best.outcome.infections > _HARDLY_FEWER * none.infections and best.outcome.lockdown.any():
+        notes.append(
+            "This cap spreads the infections over time, but prevents few. Only a cap that keeps "
+            "most people clear until the horizon does that: try a much lower goal.max_incidence."
+        )
+    if held := int((best.outcome.by_person.activity[-1] < RELEASED * wanted).sum()):
+        notes.append(
+            f"{held:,} of {len(network):,} people are still partly locked down in the last period, "
+            f"and nothing after day {scenario.days} is counted. Raise schedule.weeks for more."
+        )
+    return notes

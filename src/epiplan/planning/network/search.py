@@ -1,0 +1,85 @@
+"""The cheapest lockdown that the control core finds, and the cheapest one common to everyone."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from epiplan.errors import UnreachableGoalError
+from epiplan.model.arrays import Floats, Ints
+from epiplan.model.network.scenario import NetworkScenario
+from epiplan.model.schedule import Schedule
+from epiplan.planning.control.lagrangian import Effort
+from epiplan.planning.control.solve import solve
+from epiplan.planning.network.outcome import Outcome, outcome
+from epiplan.planning.network.programme import NetworkProgramme
+
+# Work is counted in (people + links) × periods.
+_WORK_FOR_STARTS = 6_000
+_LARGE_WORK = 300_000
+_MOST_STARTS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    activity: Floats  # periods × levers
+    outcome: Outcome
+    settled: bool
+
+
+def cheapest_uniform(scenario: NetworkScenario) -> Found | None:
+    """None if the highest of the floors is too high for everyone to share."""
+    together = np.zeros(len(scenario.network), dtype=np.intp)
+    start = np.full((len(scenario.calendar.starts), 1), 0.5)
+    return _search(scenario, together, [start], "Finding the best lockdown for everyone alike")
+
+
+def cheapest_lockdown(
+    scenario: NetworkScenario, known: Sequence[Found | None], most_starts: int = _MOST_STARTS
+) -> Found:
+    """Never dearer than those `known` to hold the cap, the first of which is the start."""
+    shape = (len(scenario.calendar.starts), len(scenario.ids))
+    rivals = [
+        Found(np.broadcast_to(one.activity, shape), one.outcome, one.settled)
+        for one in known
+        if one
+    ]
+    # Where people are alike, so is the gradient; yet locking down every other one often pays.
+    rng, count = np.random.default_rng(0), min(1 + _WORK_FOR_STARTS // _work(scenario), most_starts)
+    first = rivals[0].activity if rivals else np.full(shape, 0.5)
+    starts = [first + rng.uniform(-1, 1, shape[1]) * (0.3 if k else 0.01) for k in range(count)]
+    found = _search(scenario, scenario.lever_of, starts, "Finding the cheapest lockdown")
+    if found is None and not rivals:
+        raise _unreachable(scenario)
+    return min([*([found] if found else []), *rivals], key=lambda one: one.outcome.surplus_lost)
+
+
+def is_large(scenario: NetworkScenario) -> bool:
+    return _work(scenario) > _LARGE_WORK
+
+
+def _work(scenario: NetworkScenario) -> int:
+    network = scenario.network
+    return (len(network) + int(network.links.nnz) // 2) * len(scenario.calendar.starts)
+
+
+def _search(
+    scenario: NetworkScenario, lever_of: Ints, starts: Sequence[Floats], title: str
+) -> Found | None:
+    effort = Effort(rounds=8, steps=20) if is_large(scenario) else Effort()
+    best = solve(NetworkProgramme(scenario, lever_of), [s.ravel() for s in starts], effort, title)
+    if best is None:
+        return None
+    by_person = Schedule(scenario.calendar.starts, best.activity[:, lever_of])
+    return Found(best.activity, outcome(scenario, by_person), best.settled)
+
+
+def _unreachable(scenario: NetworkScenario) -> UnreachableGoalError:
+    floors = scenario.floors(scenario.lever_of)[scenario.lever_of]
+    lowest = outcome(scenario, Schedule.standing(floors)).max_incidence
+    return UnreachableGoalError(
+        f"No lockdown was found that holds max_incidence = {scenario.max_incidence:g}: with "
+        f"everyone at their floor, infection still grows by {lowest:.4g} a day for someone. Ask "
+        "for that or more, or lower limits.min_activity.",
+        lowest=lowest,
+    )

@@ -1,0 +1,1 @@
+"""The N-SIRD equations on a network of people."""

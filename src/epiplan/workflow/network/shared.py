@@ -1,0 +1,40 @@
+"""What planning and simulating a network have in common."""
+
+from pathlib import Path
+
+from epiplan.errors import InputError
+from epiplan.inputs.plan_file import load_schedule
+from epiplan.inputs.reading import Reading
+from epiplan.model.network.scenario import NetworkScenario
+from epiplan.model.schedule import Schedule
+from epiplan.planning.network.outcome import Outcome, for_people
+
+
+def read_lockdown(path: Path, scenario: NetworkScenario) -> tuple[Schedule, Reading]:
+    """A user's plan or schedule for the scenario's levers, with a column for each person."""
+    schedule, reading = load_schedule(path, scenario.ids)
+    if schedule.activity.max() > 1:
+        raise InputError(
+            f"{path.name} has an activity of {schedule.activity.max():g}. Give shares from 0, full "
+            "lockdown, to 1."
+        )
+    return for_people(scenario, schedule), reading
+
+
+def figures(found: Outcome) -> dict[str, float]:
+    return {
+        "surplus_lost": found.surplus_lost,
+        "lockdown": float(found.lockdown.mean()),
+        "infections": found.infections,
+        "deaths": found.deaths,
+        "peak_incidence": found.max_incidence,
+    }
+
+
+def start_note(scenario: NetworkScenario) -> list[str]:
+    if scenario.disease.initial_infected is not None:
+        return []
+    return [
+        f"On day 0 everyone is infected with a chance of {scenario.disease.initial_share:g} "
+        "(simulation.initial_share). To name the first cases, set simulation.initial_infected."
+    ]

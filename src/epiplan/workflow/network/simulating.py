@@ -1,0 +1,62 @@
+"""`epiplan simulate` for a contact network."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from epiplan.inputs.document import Document
+from epiplan.inputs.network.load import load_network
+from epiplan.simulation.network.runs import simulate_network
+from epiplan.simulation.trajectory import Trajectory
+from epiplan.workflow.engines import Options
+from epiplan.workflow.network.shared import read_lockdown, start_note
+from epiplan.workflow.result import Result
+
+if TYPE_CHECKING:
+    from epiplan.report.page import Page
+
+
+def simulate(document: Document, options: Options) -> Result:
+    """Under `--plan` if there is one, and always with nobody locked down."""
+    loaded = load_network(document)
+    scenario, settings, readings = loaded.scenario, loaded.settings, loaded.readings
+    network, disease, days = scenario.network, scenario.disease, settings.simulation.days
+    runs = {}
+    if options.plan_file is not None:
+        schedule, reading = read_lockdown(options.plan_file, scenario)
+        runs["plan"] = simulate_network(network, schedule, disease=disease, days=days)
+        readings = (*readings, reading)
+    runs["none"] = simulate_network(network, disease=disease, days=days)
+    first, *others = runs
+
+    def page(notes: Sequence[str]) -> "Page":
+        from epiplan.report.sections.network import simulation_page
+
+        return simulation_page(scenario, runs, notes, settings.title, settings.generated)
+
+    return Result(
+        kind="simulation",
+        summary={
+            "days": days,
+            "people": len(network),
+            **_figures(runs[first]),
+            "baselines": {name: _figures(runs[name]) for name in others},
+        },
+        lines=[_line(name, run) for name, run in runs.items()],
+        files={"trajectory.csv": runs[first].frames()},
+        settings=settings,
+        readings=readings,
+        notes=start_note(scenario),
+        page=page if settings.report.page else None,
+    )
+
+
+def _figures(run: Trajectory) -> dict[str, float]:
+    return {"infections": run.infections, "peak": run.peak, "deaths": run.total("dead")[0, -1]}
+
+
+def _line(name: str, run: Trajectory) -> str:
+    return (
+        f"{'Under the plan' if name == 'plan' else 'With no lockdown'}: {run.infections:,.1f} of "
+        f"{run.population:,.0f} people are infected in {run.days} days, {run.peak:,.1f} at once at "
+        f"the peak, and {_figures(run)['deaths']:,.1f} die."
+    )
