@@ -12,7 +12,7 @@ from epiplan.model.plan import Plan
 from epiplan.model.scenario import Scenario
 from epiplan.planning.containment.contain import contain
 from papers import nyc
-from papers.claim import Claim
+from papers.claim import Claim, share_claim, verdict
 
 JOBS_KEPT = {0.0: 0.488, 0.4: 0.450, 0.8: 0.400, 1.0: 0.372}
 LEAST_GAIN = 4.36
@@ -27,17 +27,14 @@ def plans(away_share: float = nyc.AWAY_SHARE) -> list[Plan]:
 
 def claims() -> list[Claim]:
     middle, less, more = plans(), plans(0.4), plans(0.6)
-    found = []
-    for (level, paper), plan, high, low in zip(JOBS_KEPT.items(), middle, less, more, strict=True):
-        miss = abs(plan.value_kept - paper)
-        found.append(
-            Claim(
-                f"Jobs kept under containment, neighbours at {level:.0%}",
-                f"{paper:.1%}",
-                f"{plan.value_kept:.1%} ({low.value_kept:.1%} to {high.value_kept:.1%})",
-                "yes" if miss <= 0.01 else "in kind" if miss <= 0.05 else "no",
-            )
+    found = [
+        share_claim(
+            f"Jobs kept under containment, neighbours at {level:.0%}",
+            paper,
+            [plan.value_kept for plan in ours],
         )
+        for (level, paper), *ours in zip(JOBS_KEPT.items(), middle, less, more, strict=True)
+    ]
     kept = [plan.value_kept for plan in middle]
     gain = min(plan.value_kept / plan.baselines["uniform"].value_kept for plan in middle)
     return [
@@ -46,12 +43,12 @@ def claims() -> list[Claim]:
             "The city keeps less as its neighbours reopen",
             f"{1 - JOBS_KEPT[1.0] / JOBS_KEPT[0.0]:.1%} less",
             f"{1 - kept[-1] / kept[0]:.1%} less",
-            "yes" if all(a > b for a, b in pairwise(kept)) else "no",
+            verdict(all(a > b for a, b in pairwise(kept))),
         ),
         Claim(
             "Targeted containment keeps several times the jobs of a uniform one",
             f"at least {LEAST_GAIN}×",
             f"at least {gain:.2f}×",
-            "yes" if gain >= LEAST_GAIN else "no",
+            verdict(gain >= LEAST_GAIN),
         ),
     ]

@@ -21,12 +21,12 @@ class SeriesSettings(Section):
 
     reports: ReportsSettings | None = None
     observed: Literal["cases", "deaths"] = "cases"
-    reporting_rate: float | None = Field(None, gt=0, le=1)
-    delay_days: float | None = Field(None, ge=0, le=60)
-    delay_spread: float | None = Field(None, ge=0, le=1)
+    reporting_rate: float | None = Field(default=None, gt=0, le=1)
+    delay_days: float | None = Field(default=None, ge=0, le=60)
+    delay_spread: float | None = Field(default=None, ge=0, le=1)
     start: date | None = None
     end: date | None = None
-    holdout_days: int | None = Field(None, ge=1)
+    holdout_days: int | None = Field(default=None, ge=1)
 
 
 class CalibrationSettings(SeriesSettings):
@@ -40,8 +40,8 @@ class SearchSettings(SeriesSettings):
     """For venues and agents."""
 
     method: Literal["search", "grid"] = "search"
-    points: int = Field(80, ge=16, le=10_000)
-    runs: int | None = Field(None, ge=1)
+    points: int = Field(default=80, ge=16, le=10_000)
+    runs: int | None = Field(default=None, ge=1)
     day_zero: date | None = None
     ranges: dict[str, Annotated[list[float], Field(min_length=2, max_length=2)]] | None = None
     steps: dict[str, Annotated[int, Field(ge=2, le=1000)]] | None = None

@@ -10,8 +10,8 @@ from epiplan.simulation.areas.epidemic import DAYS, INITIAL_SHARE, MOST_DAYS, Ep
 class SimulationSettings(Section):
     """What every engine takes. `initial_share` is infected on day 0 if there are no cases."""
 
-    days: int = Field(DAYS, ge=1, le=MOST_DAYS)
-    initial_share: float = Field(INITIAL_SHARE, ge=0, le=1)
+    days: int = Field(default=DAYS, ge=1, le=MOST_DAYS)
+    initial_share: float = Field(default=INITIAL_SHARE, ge=0, le=1)
 
 
 class AreaSimulationSettings(SimulationSettings):

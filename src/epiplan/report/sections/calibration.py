@@ -1,7 +1,6 @@
 """The page of a calibration: the fit against the data, and the forecast beside a naive one."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -42,7 +41,6 @@ def calibration_page(
     )
     sections = [
         Section("The fitted values", [f"Low and high: {interval}.", Table(table)]),
-        Section("The test on held-out days", [replace(_forecast(found, observed), wide=True)]),
         trust_section(
             notes,
             proven=["Nothing: a fit is an estimate, and carries no proof."],
@@ -64,13 +62,15 @@ def calibration_page(
             ),
         ],
         _fit(found, observed),
+        _forecast(found, observed),
         generated=generated,
         warnings=[note for note in notes if note.startswith("WARNING")],
     )
 
 
 def _axes(found: Calibration, observed: str) -> tuple[Axis, Axis]:
-    return Axis(f"Days after {found.reports.origin}", "d"), Axis(f"New {observed} a day", ",.1~f")
+    days = Axis(f"Days after {found.reports.origin}", "d", zero=False)
+    return days, Axis(f"New {observed} a day", ",.1~f")
 
 
 def _fit(found: Calibration, observed: str) -> Chart:
@@ -88,10 +88,11 @@ def _forecast(found: Calibration, observed: str) -> Chart:
     reports, cut = found.reports, len(found.training.counts)
     days, spans, expected = reports.days[1:], reports.spans, found.forecast.mean / reports.spans
     naive = np.full(len(days) - cut, found.training.last_week)
+    first = max(cut - 2 * len(naive), 0)
     series = [
-        Line("Model", days[:cut], expected[:cut]),
+        Line("Model", days[first:cut], expected[first:cut]),
         Line("Model", days[cut - 1 :], expected[cut - 1 :], dashed=True),
-        Line("Reported", days, reports.counts / spans, dots=True),
+        Line("Reported", days[first:], (reports.counts / spans)[first:], dots=True),
         Line("Naive", days[cut:], naive, dashed=True, dots=len(naive) == 1),
     ]
     caption = (

@@ -11,7 +11,7 @@ from epiplan.report.charts import Axis
 from epiplan.report.maps import area_map
 from epiplan.report.page import Figure, Page
 from epiplan.report.sections.assumptions import assumptions
-from epiplan.report.sections.epidemic import epidemic_section
+from epiplan.report.sections.epidemic import curve_chart, epidemic_section
 from epiplan.report.sections.trust import trust_section
 from epiplan.report.words import amount, percent
 from epiplan.simulation.trajectory import Trajectory
@@ -59,6 +59,7 @@ def simulation_page(
         [epidemic_section(curves), trust_section(notes, assumptions=assumptions(scenario))],
         figures,
         picture,
+        curve_chart(curves, "new_infections", "New infections", "New infections per day"),
         generated=generated,
         warnings=[note for note in notes if note.startswith("WARNING")],
     )

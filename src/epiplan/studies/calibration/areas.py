@@ -119,9 +119,7 @@ def _by_area(
 
     One more case, spread over all residents, gives every area a share.
     """
-    week = training.dates[
-        min(np.searchsorted(training.days[1:], FIRST_DAYS), len(training.counts) - 1)
-    ]
+    week = training.dates[: int(np.searchsorted(training.days[1:], FIRST_DAYS)) + 1][-1]
     earlier, later = (counts[:, list(dates).index(day)] for day in (training.origin, week))
     new = np.maximum(later - earlier, 0.0) * (population > 0) + population / population.sum()
     return earlier, new / new.sum()

@@ -59,7 +59,7 @@ class Calibration:
 
     @property
     def naive_error(self) -> float:
-        naive = self.training.last_week * self.reports.spans
+        naive = self.training.last_week * self.reports.spans.astype(np.float64)
         return float(self.reports.error(naive, len(self.training.counts)))
 
     def __repr__(self) -> str:
@@ -98,8 +98,8 @@ def ambiguities(names: Sequence[str], covariance: Floats) -> list[str]:
     ]
     tangled = [
         f"WARNING: these data cannot tell {names[i]} from {names[j]} (correlation "
-        f"{correlation[i, j]:+.2f}): a change in one is offset by the other. Fix one of them from "
-        "other evidence, or fit a longer series."
+        f"{correlation[i, j]:+.2f}): a change in one is offset by the other. Use them together, and "
+        "trust neither beyond its range. A longer series may separate them."
         for i, j in pairs
     ]
     return tangled + [

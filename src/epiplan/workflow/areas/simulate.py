@@ -83,7 +83,7 @@ def simulate(document: Document, options: Options) -> Result:
         notes += _plan_notes(scenario, schedule, days)
     curves = dict(zip(policies, run(epidemic, list(policies.values()), days), strict=True))
     followed = next(iter(curves.values()))
-    summary = {
+    summary: dict[str, Any] = {
         "days": days,
         "as_of": epidemic.start.as_of,
         "population": followed.population,
