@@ -149,7 +149,7 @@ def test_tables_are_read_under_their_usual_headings(tmp_path):
         "Class,Number of establishments,Total employment,Employment per establishment\n"
         '5 to 9,"1,453,674","9,664,903",7\nunder 5,"6,171,807","8,642,604",2\n'
     )
-    agents = {"people": 9, "households": {"file": "h.csv"}, "establishments": {"file": "e.csv"}}
+    agents = {"people": 9, "households": "h.csv", "establishments": {"file": "e.csv"}}
     town = load_agents(Document({"agents": agents}, tmp_path)).outbreak.town
     assert town.households == (((1, 0, 0, 2, 0), 12.5),)
     assert town.establishments == ((2, 6_171_807), (7, 1_453_674))

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import Discriminator, Field, StrictBool, Tag
+from pydantic import BeforeValidator, Discriminator, Field, StrictBool, Tag
 
 from epiplan.errors import InputError
 from epiplan.inputs.sections.calibration import SearchSettings
@@ -26,6 +26,10 @@ from epiplan.model.disease import STRENGTHS, Disease
 
 # Without this, `stay_home = true` and `close = true` would be read as 1.
 Number = Annotated[float, Field(strict=True)]
+OwnTable = Annotated[
+    FileSettings,
+    BeforeValidator(lambda given: {"file": given} if isinstance(given, str) else given),
+]
 
 
 class AgeSettings(Section):
@@ -50,8 +54,8 @@ class TownSettings(Section):
 class AgentsSettings(TownSettings):
     asymptomatic: Number | None = None
     symptomatic_stages: list[str] | None = None
-    households: FileSettings | None = None
-    establishments: FileSettings | None = None
+    households: OwnTable | None = None
+    establishments: OwnTable | None = None
     ages: dict[str, AgeSettings] | None = None
 
     def town(self, **tables: Any) -> Town:

@@ -14,7 +14,8 @@ arrives with chance x. Masks, ages and weaker stages thin each of those draws.
 """
 
 import math
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numba import njit
@@ -32,15 +33,19 @@ from epiplan.simulation.agents.state import (
     Measures,
     Rates,
 )
-from epiplan.simulation.agents.streams import Stream, branch, draw
+from epiplan.simulation.agents.streams import Stream, Whole, branch, draw
 
 _HOME = int(Place.HOME)
 _COURSE, _SYMPTOMS, _COMPLIANCE = range(3)  # a person's streams
 _NO_SYMPTOMS = 2.0  # a defiance that no policy overcomes
 
-# Nothing here allocates, and counting references to the arrays would take most of the time.
-_NO_COUNTING: dict[str, Any] = {"_nrt": False}
-kernel = njit(cache=True, forceinline=True, error_model="numpy", **_NO_COUNTING)
+Function = TypeVar("Function", bound=Callable[..., object])
+
+
+def kernel(function: Function) -> Function:
+    """Nothing here allocates, so nothing needs Numba to count references to the arrays."""
+    options: dict[str, Any] = {"forceinline": True, "error_model": "numpy", "_nrt": False}
+    return cast(Function, njit(function, cache=True, **options))
 
 
 @kernel
@@ -158,7 +163,7 @@ def _takes_hold(
 
 
 @kernel
-def _errand(people: People, person: int, kind: int, now: int) -> np.int32:
+def _errand(people: People, person: Whole, kind: int, now: int) -> np.int32:
     """The establishment to which this person's routine leads now, if any."""
     errand = people.routine[kind, now % PERIODS]
     if errand == AT_HOME:
@@ -190,7 +195,7 @@ def _is_present(
     measures: Measures,
     run: Epidemic,
     luck: Stream,
-    person: int,
+    person: Whole,
     place: int,
     now: int,
 ) -> bool:
@@ -208,7 +213,7 @@ def _is_present(
 
 
 @kernel
-def _defiance(rates: Rates, luck: Stream, person: int) -> np.float32:
+def _defiance(rates: Rates, luck: Stream, person: Whole) -> np.float32:
     """A trait for the whole run, so that higher compliance only adds to those who comply."""
     own = branch(luck, person)
     if draw(branch(own, _SYMPTOMS))[1] < rates.asymptomatic:
@@ -218,7 +223,13 @@ def _defiance(rates: Rates, luck: Stream, person: int) -> np.float32:
 
 @kernel
 def _infect(
-    people: People, rates: Rates, run: Epidemic, luck: Stream, person: int, source: int, now: int
+    people: People,
+    rates: Rates,
+    run: Epidemic,
+    luck: Stream,
+    person: Whole,
+    source: Whole,
+    now: int,
 ) -> None:
     case = run.cases[run.active[0]]
     run.active[0] += 1
@@ -236,7 +247,7 @@ def _infect(
 
 
 @kernel
-def _become(run: Epidemic, case: Any, health: int) -> None:
+def _become(run: Epidemic, case: Any, health: Whole) -> None:
     run.left[case.kind, case.health] += 1
     run.entered[case.kind, health] += 1
     case.health = run.health[case.person] = health

@@ -10,13 +10,14 @@ import numpy as np
 from numba import njit
 
 Stream: TypeAlias = np.uint64
+Whole: TypeAlias = int | np.int32 | np.int64
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _FIRST, _SECOND = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 
 
 @njit(cache=True)
-def branch(stream: Stream, number: int) -> Stream:
+def branch(stream: Stream, number: Whole) -> Stream:
     """The stream's own sub-stream of this number."""
     word = stream + _STEP * np.uint64(number + 1)
     word = (word ^ (word >> np.uint64(30))) * _FIRST

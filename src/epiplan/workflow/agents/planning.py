@@ -75,7 +75,8 @@ def plan(document: Document, options: Options) -> Result:
 def question(document: Document) -> tuple[Question, Settings, Sequence[Reading]]:
     """For `epiplan study frontier`, which sets targets of its own."""
     loaded = load_agents(document)
-    return _question(loaded), loaded.settings, loaded.readings
+    scope = Reading("goal", (), notes=(SCOPE,))
+    return _question(loaded), loaded.settings, (scope, *loaded.readings)
 
 
 def verify(document: Document, folder: Path) -> Sequence[str]:
