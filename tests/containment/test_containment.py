@@ -128,8 +128,11 @@ def test_baselines_are_held_to_the_same_goal():
     assert [one.meets_goal for one in plan.baselines.values()] == [False, True, True]
 
 
-def test_areas_without_cases_are_left_out_and_named():
-    scenario = outbreak(5)
+@pytest.mark.parametrize("rounding", [0, 1e-13])
+def test_areas_without_cases_are_left_out_and_named(rounding):
+    exposed, *later = COVID.stages
+    exposed = replace(exposed, next={"clinical": 0.14, "subclinical": 0.86 - rounding})
+    scenario = outbreak(5, disease=replace(COVID, stages=(exposed, *later)))
     state = State.from_arrays(scenario.region, COVID, {"clinical": {"0": 50}, "exposed": {"1": 9}})
     plan = contain(replace(scenario, state=state))
     assert len(plan.certificate.vectors["goal_prices"]) == 1

@@ -31,7 +31,9 @@ def falling_rule(scenario: Scenario) -> Rule:
     if scenario.state is None:
         raise InputError("goal.falling needs today's infections. Add [cases], or give goal.r.")
     infected = scenario.state.infected
-    recovering = infected @ np.maximum(disease.progression.sum(axis=0), 0.0)
+    exits = disease.progression.sum(axis=0)
+    # Shares that sum to 1 only within rounding must not leave a trickle of recoveries.
+    recovering = infected @ np.where(exits > 1e-9 * disease.progression.diagonal(), exits, 0.0)
     governed = np.diff(levers.shares.indptr) > 0
     if not recovering[governed].any():
         raise InputError(

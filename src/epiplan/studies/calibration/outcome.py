@@ -98,8 +98,8 @@ def ambiguities(names: Sequence[str], covariance: Floats) -> list[str]:
     ]
     tangled = [
         f"WARNING: these data cannot tell {names[i]} from {names[j]} (correlation "
-        f"{correlation[i, j]:+.2f}): a change in one is offset by the other. Use them together, and "
-        "trust neither beyond its range. A longer series may separate them."
+        f"{correlation[i, j]:+.2f}): a change in one is offset by the other. Use them together, "
+        "and trust neither beyond its range. A longer series may separate them."
         for i, j in pairs
     ]
     return tangled + [
