@@ -27,6 +27,10 @@ if TYPE_CHECKING:
     from epiplan.model.disease import Stage as Stage
     from epiplan.model.goal import Goal as Goal
     from epiplan.model.limits import Limits as Limits
+    from epiplan.model.network.disease import NetworkDisease as NetworkDisease
+    from epiplan.model.network.generators import generate_network as generate_network
+    from epiplan.model.network.people import Network as Network
+    from epiplan.model.network.production import Production as Production
     from epiplan.model.plan import Plan as Plan
     from epiplan.model.region import Region as Region
     from epiplan.model.scenario import Scenario as Scenario
@@ -42,12 +46,15 @@ if TYPE_CHECKING:
     from epiplan.model.venues.measures import Measure as Measure
     from epiplan.model.venues.measures import Takeaway as Takeaway
     from epiplan.planning.agents.judge import plan_closures as plan_closures
+    from epiplan.planning.network.planner import plan_network as plan_network
     from epiplan.planning.schedules.planner import schedule as schedule
     from epiplan.planning.venues.planner import plan_venues as plan_venues
     from epiplan.simulation.agents.outcome import simulate_agents as simulate_agents
     from epiplan.simulation.areas.simulate import simulate as simulate
+    from epiplan.simulation.network.runs import simulate_network as simulate_network
     from epiplan.simulation.trajectory import Trajectory as Trajectory
     from epiplan.simulation.venues.engine import simulate_venues as simulate_venues
+    from epiplan.studies.calibration.areas import calibrate as calibrate
     from epiplan.studies.runner import Runner as Runner
     from epiplan.studies.uncertainty.confidence import with_confidence as with_confidence
     from epiplan.studies.uncertainty.parameters import Uncertainty as Uncertainty
@@ -72,6 +79,10 @@ _NAMES_IN = {
     "model.disease": "Disease Stage",
     "model.goal": "Goal",
     "model.limits": "Limits",
+    "model.network.disease": "NetworkDisease",
+    "model.network.generators": "generate_network",
+    "model.network.people": "Network",
+    "model.network.production": "Production",
     "model.plan": "Plan",
     "model.region": "Region",
     "model.scenario": "Scenario",
@@ -83,12 +94,15 @@ _NAMES_IN = {
     "model.venues.disease": "VenueDisease",
     "model.venues.measures": "Cap Close Effect Measure Takeaway",
     "planning.agents.judge": "plan_closures",
+    "planning.network.planner": "plan_network",
     "planning.schedules.planner": "schedule",
     "planning.venues.planner": "plan_venues",
     "simulation.agents.outcome": "simulate_agents",
     "simulation.areas.simulate": "simulate",
+    "simulation.network.runs": "simulate_network",
     "simulation.trajectory": "Trajectory",
     "simulation.venues.engine": "simulate_venues",
+    "studies.calibration.areas": "calibrate",
     "studies.runner": "Runner",
     "studies.uncertainty.confidence": "with_confidence",
     "studies.uncertainty.parameters": "Uncertainty",
