@@ -1,5 +1,6 @@
 """`[flows]` from a table: trips between the areas, and who stays."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -109,7 +110,15 @@ def _matrix(edges: Edges, at_home: Bools) -> Sparse:
         whole = sparse.csr_array(_with_unknown(origin).T @ raw @ _with_unknown(destination))
     else:
         rows, columns = origin.targets.astype(np.int32), destination.targets.astype(np.int32)
-        whole = sparse.csr_array((counts, (rows[starts], columns[ends])), shape=(size, size))
+
+        def summed(part: slice) -> Sparse:
+            pairs = (rows[starts[part]], columns[ends[part]])
+            return sparse.csr_array((counts[part], pairs), shape=(size, size))
+
+        # Always two halves, so that the sums are the same on every machine.
+        with ThreadPoolExecutor() as pool:
+            first, second = pool.map(summed, np.s_[: len(counts) // 2, len(counts) // 2 :])
+        whole = first + second
     whole.eliminate_zeros()
     return whole
 
@@ -142,6 +151,8 @@ def _has_stayers(edges: Edges, whole: Sparse, settings: FlowsSettings) -> bool:
 
 def _share_unit(edges: Edges, leavers_only: bool) -> float | None:
     """What each origin's figures are a part of, 1 or 100, if they are shares."""
+    if edges.counts.max() > 100 * (1 + _ROUNDING):
+        return None
     sums = edges.origin.labels.sums(edges.counts)
     sums = sums[(sums > 0) & (edges.origin.known > 0)]
     if not sums.size:

@@ -27,7 +27,7 @@ from epiplan.model.arrays import Floats, Ints
 if TYPE_CHECKING:
     from epiplan.inputs.tables.table import Table
 
-_HEAD = 1000
+_HEAD, _BLOCK = 1000, 2**16
 _LARGEST = 1e100  # so that no sum or product of the figures overflows
 # The parts of a United States census code, whose width a small state's file cannot show.
 _CENSUS_WIDTHS = {r"state( ?(fp|fips).*)?": 2, r"county( ?(fp|fips).*)?": 3, r"tract(ce.*)?": 6}
@@ -101,7 +101,9 @@ def _read_plain(table: "Table[Any]", name: str, out: Floats) -> bool:
     if column.null_count:
         return False
     if (labels := table.known_labels(name)) and all(map(str.isdecimal, labels.values)):
-        np.take(np.array(list(map(float, labels.values))), labels.codes, out=out, mode="clip")
+        values = np.array(list(map(float, labels.values)))
+        for start in range(0, len(out), _BLOCK):
+            out[start : start + _BLOCK] = values[labels.codes[start : start + _BLOCK]]
         return True
     if pa.types.is_string(column.type):
         head = "".join(texts := column.slice(0, _HEAD).to_pylist())
