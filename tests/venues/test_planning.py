@@ -13,8 +13,8 @@ from epiplan.model.venues.closures import Closures
 from epiplan.model.venues.disease import VenueDisease
 from epiplan.model.venues.measures import PAPER_MEASURES, Close, day_under
 from epiplan.planning.venues.planner import plan_venues
-from epiplan.planning.venues.rivals import PLAN_FOR, rivals
-from epiplan.simulation.venues.comparison import visits_lost
+from epiplan.planning.venues.rivals import PLAN_FOR, rivals, simple_cuts
+from epiplan.simulation.venues.comparison import share_of_value, visits_lost
 from epiplan.simulation.venues.engine import simulate_venues
 
 WAYS = [Closures(by, thinning) for by in ("venue", "industry") for thinning in (False, True)]
@@ -116,6 +116,14 @@ def test_rivals_cost_the_same(disease):
         for one in ([plan.measure], found["uniform"])
     )
     assert ours < alike
+
+
+def test_cuts_match_a_plan_in_tiers_and_shutting_all_costs_all(disease):
+    plan = plan_venues(town(), disease, closures=Closures("industry", tiers=(0, 1)), days=7)
+    lost = visits_lost(town(), [simple_cuts(plan, disease)["uniform"]], 7)
+    assert share_of_value(plan.places, lost) == pytest.approx(plan.cost, rel=1e-4)
+    ten_days = replace(plan.places, days=10)
+    assert share_of_value(ten_days, visits_lost(town(), [Close()], 10)) == pytest.approx(1)
 
 
 def test_homes_alone_can_put_the_goal_out_of_reach():

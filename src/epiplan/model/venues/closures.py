@@ -95,6 +95,14 @@ class Places:
         return np.asarray((self.present / self.city.hours_a_visit)[self.cells] * self.days)
 
     @cached_property
+    def value_simulated(self) -> float:
+        """The value of those very days, where the levers carry that of so many average days."""
+        city = self.city
+        repeats = np.bincount(np.arange(self.days) % city.days).repeat(HOURS)
+        present = np.einsum("h,hv->v", repeats, city.present[: len(repeats)], dtype=float)
+        return float(present / city.hours_a_visit @ self.value_per_visit)
+
+    @cached_property
     def levers(self) -> Levers:
         """Their limits are on transmission, so with thinning they are squared."""
         venue, power = self.cells[1], 2 if self.closures.thinning else 1

@@ -48,9 +48,9 @@ def rivals(
 def simple_cuts(plan: VenuePlan, disease: VenueDisease) -> dict[str, Measure]:
     """A uniform cut, and a cut of the venues with the most infections a visit, first.
 
-    Both lose the same value as the plan, and keep the same limits.
+    Both lose the same value as the plan, and keep its floors. Tiers would not let them.
     """
-    places = replace(plan.places, closures=replace(plan.places.closures, by="venue"))
+    places = replace(plan.places, closures=replace(plan.places.closures, by="venue", tiers=()))
     problem = _in_value(replace(plan.question, levers=places.levers))
     badness = ratio(disease.infections_by_venue(places.city), places.city.daily_visits)
     cuts = {

@@ -45,7 +45,7 @@ def visits_lost(city: City, measures: Sequence[Measure], days: int) -> Floats:
 
 def share_of_value(places: Places, lost: Floats) -> float:
     """The part of all the value that these lost visits carry."""
-    return float(lost @ places.value_per_visit / places.levers.value.sum())
+    return float(lost @ places.value_per_visit / (places.value_simulated or 1.0))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
