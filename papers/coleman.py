@@ -72,6 +72,7 @@ def claims(people=1_000_000, runs=40, experiment_runs=10):
         yield from _asymptomatic(city, simulate)
         yield from _masks(city, simulate)
         yield from _closures(city, simulate)
+        yield _experiments_with_early_recovery(city, simulate)
         yield _plan(city, experiment_runs, spread)
 
 
@@ -113,14 +114,18 @@ def _one_place(outbreak):
     return replace(outbreak, town=replace(outbreak.town, well_mixed=True))
 
 
-def _table_4(city, simulate, briefly):
+def _early_recovery(city, asymptomatic=None):
     days = DEFAULT_DAYS
     onset = Stage("exposed", days["exposed"], 0.0, {"infectious": 1 - 1 / (3 * days["infectious"])})
     disease = Disease([onset, Stage("infectious", days["infectious"])], beta=DEFAULT_BETA)
-    early = replace(city, illness=Illness(disease))
+    return replace(city, illness=Illness(disease, asymptomatic=asymptomatic))
+
+
+def _table_4(city, simulate, briefly):
+    early = _early_recovery(city)
     for name, outbreak in (("Table 4: attack rate in one place", city), (_EARLY, early)):
         yield _row(name, [0.84], [briefly(_one_place(outbreak), count=4).attack_rate], ".3f")
-    slow = Disease.preset("seir", r0=2.38, days={name: 5 * d for name, d in days.items()})
+    slow = Disease.preset("seir", r0=2.38, days={name: 5 * d for name, d in DEFAULT_DAYS.items()})
     crowd = _one_place(replace(city, illness=Illness(slow), days=2000))
     claim = "Not the paper's: the final-size relation at R0 = 2.38, with stages five times as long"
     yield _row(claim, [0.875], [briefly(crowd, count=4).attack_rate], ".3f")
@@ -208,6 +213,24 @@ def _closures(city, simulate):
         "severe under closure, negligible under staying home",
         _each(absent, ".2g"),
         _verdict(absent[3].high < 0.01 and absent[2].low > 0.25),
+    )
+
+
+def _experiments_with_early_recovery(city, simulate):
+    rates = [
+        simulate(_early_recovery(city, asymptomatic), policy).attack_rate
+        for asymptomatic, policy in (
+            (0.6, Policy(1.0)),
+            (None, Policy(masks=0.3, start_cases=THRESHOLD)),
+            (None, Policy(1.0, start_cases=THRESHOLD)),
+        )
+    ]
+    contained = [one.mean < WIDESPREAD for one in rates]
+    return Claim(
+        "With early recovery: 60% asymptomatic; a cut of 30%; full compliance from 5,000 cases",
+        "none widespread",
+        _each(rates, ".2g"),
+        "yes" if all(contained) else "in kind" if any(contained) else "no",
     )
 
 
