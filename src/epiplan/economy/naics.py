@@ -7,7 +7,7 @@ import numpy as np
 
 from epiplan.economy.table import Economy
 from epiplan.errors import InputError
-from epiplan.model.arrays import Floats
+from epiplan.model.arrays import Floats, ratio
 
 Concordance = Mapping[str, tuple[str, ...]]
 
@@ -129,4 +129,4 @@ def value_added_multipliers(
     weights = sector_weights(economy, codes, chosen)
     own = weights @ economy.value_added_share
     whole = weights @ economy.value_added_effects
-    return np.divide(whole, own, out=np.full(len(codes), np.nan), where=own > 0)
+    return np.where(own > 0, ratio(whole, own), np.nan)

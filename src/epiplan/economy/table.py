@@ -140,7 +140,9 @@ class Economy:
     @cached_property
     def total_requirements(self) -> Floats:
         """L = (I − A)⁻¹: the output of sector i that a unit of final demand for j needs."""
-        return read_only(np.linalg.inv(np.eye(len(self)) - self.coefficients))
+        return read_only(
+            np.asarray(np.linalg.inv(np.eye(len(self)) - self.coefficients), np.float64)
+        )
 
     @property
     def value_added_share(self) -> Floats:

@@ -138,8 +138,8 @@ def _require_no_stray_sector(table: Matrix, rows: Sequence[int], columns: Sequen
         row = table.rows[k]
         if not any(map(row.matches, known)) and (k < rows[-1] or table.values[k, final].any()):
             raise InputError(
-                f"{table.name}: the row '{row.code or row.name}' looks like a sector, but no column "
-                "has its code. Write each sector's code in the same way down the side and on top."
+                f"{table.name}: the row '{row.code or row.name}' looks like a sector, but no "
+                "column has its code. Write each code in the same way down the side and on top."
             )
 
 

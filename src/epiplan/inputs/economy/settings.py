@@ -16,8 +16,8 @@ class EconomySettings(Section):
     year: int | None = None
     concordance: File | None = None
     sectors: dict[str, str | int] | None = None
-    share: float | None = Field(None, gt=0, allow_inf_nan=False)
-    gdp: float | None = Field(None, gt=0, allow_inf_nan=False)
+    share: float | None = Field(default=None, gt=0, allow_inf_nan=False)
+    gdp: float | None = Field(default=None, gt=0, allow_inf_nan=False)
     unit: str | None = None
 
     @model_validator(mode="after")

@@ -1,4 +1,9 @@
-"""The bound on R for the scenario as given that makes the real goal hold in most draws."""
+"""The bound on R for the scenario as given that makes the real goal hold in most draws.
+
+A draw has two independent parts. Its disease multiplies R by one factor, whatever the plan, and
+so only moves the bound that the plan must meet. Its mixing (flows, home share, reporting) changes
+who meets whom, and costs an eigenvalue. So many diseases are paired with each of fewer mixings.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -9,25 +14,20 @@ from epiplan.errors import InputError, UnreachableGoalError
 from epiplan.model.arrays import Floats, require_number
 from epiplan.model.disease import Disease
 from epiplan.model.goal import Goal
-from epiplan.model.mixing import mean_away_share
 from epiplan.model.scenario import Scenario
 from epiplan.planning.planner import make_plan
 from epiplan.studies.runner import Runner
-from epiplan.studies.uncertainty.draws import (
-    Draw,
-    drawn_scenario,
-    draws,
-    light,
-    r_allowed,
-    r_under,
-)
+from epiplan.studies.uncertainty.draws import Draw, drawn_scenario, draws, light, r_allowed, r_under
 from epiplan.studies.uncertainty.parameters import Uncertainty, drawn_disease
 
 _PURPOSE = "confidence"
-_SCALE_DRAWS = 4000
+_MIXING = ("home_share", "reporting")
+_DISEASE_DRAWS = 4000
 _FAILING_DRAWS = 20  # enough draws are made for about this many to fail
+_SURPLUS = 0.05  # of the share that may fail: a plan that holds this much more often will do
 _MOST_PLANS = 12
 _CHUNK = 20
+_ROUNDING = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,23 +40,55 @@ class Margin:
     is_exact: bool
 
 
+@dataclass(frozen=True, eq=False)
+class _Sample:
+    scenario: Scenario
+    uncertainty: Uncertainty
+    bounds: Floats  # rising: for each disease, the R under the median disease that meets the goal
+    mixings: list[Draw]  # empty if the mixing is certain
+
+    @property
+    def size(self) -> int:
+        return len(self.mixings) or len(self.bounds)
+
+    def r_values(self, activity: Floats, runner: Runner) -> Floats:
+        """R under a plan in each mixing, with the median disease."""
+        if not self.mixings:
+            return np.array([r_under(self.scenario, activity)])
+        shared = (light(self.scenario), self.uncertainty)
+        tasks = [(self.mixings[k : k + _CHUNK], activity) for k in range(0, self.size, _CHUNK)]
+        return np.concatenate(runner.map(_r_values, shared, tasks, "Testing the plan"))
+
+    def share(self, r_values: Floats) -> float:
+        """Of all pairs of a disease and a mixing, those in which the goal is met."""
+        missed = np.searchsorted(self.bounds, np.maximum(r_values, _ROUNDING))
+        return float((len(self.bounds) - missed).sum() / (len(self.bounds) * len(r_values)))
+
+    def factor_for(self, r_values: Floats, share: float) -> float:
+        """The most by which these Rs could all be multiplied, for the goal to hold that often."""
+        low, high = 0.0, 1e3
+        for _ in range(50):
+            middle = (low + high) / 2
+            low, high = (middle, high) if self.share(middle * r_values) >= share else (low, middle)
+        return low
+
+
 def with_confidence(
     scenario: Scenario, uncertainty: Uncertainty, confidence: float, runner: Runner | None = None
 ) -> Margin:
     """Tighten the goal until its plan holds in `confidence` of the draws."""
     sample = _sample(scenario, uncertainty, confidence)
-    is_exact = only_scales(scenario, uncertainty)
-    if is_exact:
-        target = _quantile(_scaled_targets(scenario, sample), confidence)
-        if target == 0:
-            raise UnreachableGoalError(
-                f"In more than {1 - confidence:.1%} of draws the stages are too slow for any plan "
-                "to meet the goal. Raise goal.halving_days, or lower goal.confidence."
-            )
-    else:
+    # The rank that a fresh draw stays within with this probability.
+    target = float(sample.bounds[-math.ceil(confidence * (len(sample.bounds) + 1))])
+    if target == 0:
+        raise UnreachableGoalError(
+            f"In more than {1 - confidence:.1%} of draws the stages are too slow for any plan to "
+            "meet the goal. Raise goal.halving_days, or lower goal.confidence."
+        )
+    if sample.mixings:
         with runner or Runner() as running:
-            target = _search(scenario, uncertainty, confidence, sample, running)
-    return Margin(replace(scenario, goal=Goal(r=target)), target, len(sample), is_exact)
+            target = _search(sample, confidence, target, running)
+    return Margin(replace(scenario, goal=Goal(r=target)), target, sample.size, not sample.mixings)
 
 
 def share_holding(
@@ -64,87 +96,60 @@ def share_holding(
 ) -> tuple[float, int]:
     """The share of the draws behind a margin in which these activities hold, and their number."""
     sample = _sample(scenario, uncertainty, confidence)
-    if only_scales(scenario, uncertainty):
-        holds = r_under(scenario, activity) <= _scaled_targets(scenario, sample) * (1 + 1e-7)
-    else:
-        holds = _headroom(scenario, uncertainty, activity, sample, Runner()) >= 1 - 1e-7
-    return float(holds.mean()), len(sample)
+    return sample.share(sample.r_values(activity, Runner()) * (1 - _ROUNDING)), sample.size
 
 
-def only_scales(scenario: Scenario, uncertainty: Uncertainty) -> bool:
-    """Whether each draw multiplies R by one factor, whatever the plan."""
-    drawn = uncertainty.ranges(scenario.disease)
-    return not (uncertainty.changes_flows or "home_share" in drawn or "reporting" in drawn)
-
-
-def _sample(scenario: Scenario, uncertainty: Uncertainty, confidence: float) -> list[Draw]:
+def _sample(scenario: Scenario, uncertainty: Uncertainty, confidence: float) -> _Sample:
     require_number(confidence, "goal.confidence", 0.5, 0.999)
     if scenario.goal.r_target(scenario.disease) is None:
         raise InputError("goal.confidence needs goal.r or goal.halving_days. Give one of them.")
-    least = _SCALE_DRAWS if only_scales(scenario, uncertainty) else uncertainty.draws
-    count = max(least, uncertainty.draws, round(_FAILING_DRAWS / (1 - confidence)))
-    return draws(scenario, uncertainty, count, _PURPOSE)
+    count = max(uncertainty.draws, round(_FAILING_DRAWS / (1 - confidence)))
+    diseases = draws(scenario, uncertainty, max(count, _DISEASE_DRAWS), _PURPOSE)
+    mixings = []
+    if uncertainty.changes_flows or not diseases[0].values.keys().isdisjoint(_MIXING):
+        for draw in draws(scenario, uncertainty, count, _PURPOSE):
+            values = {name: value for name, value in draw.values.items() if name in _MIXING}
+            mixings.append(replace(draw, values=values))
+    return _Sample(scenario, uncertainty, np.sort([_bound(scenario, d) for d in diseases]), mixings)
 
 
-def _needed(count: int, confidence: float) -> int:
-    """The rank that a fresh draw stays within with probability `confidence`."""
-    return min(count, math.ceil(confidence * (count + 1) - 1e-9))
+def _bound(scenario: Scenario, draw: Draw) -> float:
+    disease = drawn_disease(scenario.disease, draw.values)
+    factor = _strength(disease) * draw.values.get("transmission", 1.0) / _strength(scenario.disease)
+    return r_allowed(replace(scenario, disease=disease)) / factor
 
 
-def _quantile(values: Floats, confidence: float) -> float:
-    """The highest level that enough of the values reach."""
-    return float(np.sort(values)[-_needed(len(values), confidence)])
-
-
-def _scaled_targets(scenario: Scenario, sample: list[Draw]) -> Floats:
-    """For each draw, the R in the scenario as given at which the goal is just met."""
-    usual, targets = _strength(scenario, scenario.disease), []
-    for draw in sample:
-        disease = drawn_disease(scenario.disease, draw.values)
-        factor = _strength(scenario, disease) * draw.values.get("transmission", 1.0) / usual
-        targets.append(r_allowed(replace(scenario, disease=disease)) / factor)
-    return np.array(targets)
-
-
-def _strength(scenario: Scenario, disease: Disease) -> float:
-    """In proportion to r0, for one region and state, and without the cost of an eigenvalue."""
+def _strength(disease: Disease) -> float:
+    """In proportion to r0, for any one region and state."""
     if disease.growth_rate is not None:
         return disease.r_for_growth(disease.growth_rate)
     if disease.beta is not None:
-        return disease.beta * disease.infectious_days * mean_away_share(scenario.region)
+        return disease.beta * disease.infectious_days
     return disease.r0 or disease.r_now or 0.0
 
 
-def _search(
-    scenario: Scenario,
-    uncertainty: Uncertainty,
-    confidence: float,
-    sample: list[Draw],
-    runner: Runner,
-) -> float:
+def _search(sample: _Sample, confidence: float, target: float, runner: Runner) -> float:
     """Plan, see by how much the plan misses in the draws, and move the target by that much."""
-    needed, target = _needed(len(sample), confidence), r_allowed(scenario)
+    scenario, surplus = sample.scenario, _SURPLUS * (1 - confidence)
     good, bad, out_of_reach = 0.0, math.inf, 0.0
     for _ in range(_MOST_PLANS):
         try:
             plan = make_plan(replace(scenario, goal=Goal(r=target)))
         except UnreachableGoalError:
             if math.isinf(bad):
-                raise
+                break
             out_of_reach, target = target, (target + bad) / 2
             continue
-        room = _headroom(scenario, uncertainty, plan.activity, sample, runner)
-        holding = int((room >= 1).sum())
-        if holding < needed:
+        r_values = sample.r_values(plan.activity, runner)
+        if (share := sample.share(r_values)) < confidence:
             bad = target
         else:
             good = target
             is_open = bool((plan.activity >= scenario.levers.upper).all())
-            if is_open or holding <= needed + len(sample) // 400 or bad < good * 1.001:
+            if is_open or share <= confidence + surplus or bad < good * 1.001:
                 break
-        # Aim between the last draw that must hold and the first that need not.
-        aim = np.sort(room)[-needed - 1 :][:2].mean()
-        floor, step = max(good, out_of_reach), (plan.r_after or target) * aim
+        step = (plan.r_after or target) * sample.factor_for(r_values, confidence + surplus / 2)
+        floor = max(good, out_of_reach)
         target = step if floor < step < bad else min((floor + bad) / 2, 2 * target)
     if not good:
         raise UnreachableGoalError(
@@ -154,25 +159,6 @@ def _search(
     return good
 
 
-def _headroom(
-    scenario: Scenario,
-    uncertainty: Uncertainty,
-    activity: Floats,
-    sample: list[Draw],
-    runner: Runner,
-) -> Floats:
-    """The goal's R over the plan's R, in each draw."""
-    tasks = [(activity, sample[k : k + _CHUNK]) for k in range(0, len(sample), _CHUNK)]
-    chunks = runner.map(_chunk_headroom, (light(scenario), uncertainty), tasks, "Testing the plan")
-    return np.concatenate(chunks)
-
-
-def _chunk_headroom(
-    shared: tuple[Scenario, Uncertainty], task: tuple[Floats, list[Draw]]
-) -> Floats:
-    activity, room = task[0], []
-    for draw in task[1]:
-        drawn = drawn_scenario(*shared, draw)
-        allowed = r_allowed(drawn)
-        room.append(allowed and allowed / max(r_under(drawn, activity), 1e-9))
-    return np.array(room)
+def _r_values(shared: tuple[Scenario, Uncertainty], task: tuple[list[Draw], Floats]) -> Floats:
+    mixings, activity = task
+    return np.array([r_under(drawn_scenario(*shared, draw), activity) for draw in mixings])
