@@ -102,8 +102,13 @@ class Cluster:
         return TaskError(f"The connection to the scheduler at {self._address} was lost. {_RESUME}")
 
     def close(self) -> None:
-        self._sent = {}
-        self._client.close()
+        """A client that is trying to reconnect would log a traceback on top of our message."""
+        self._sent, log = {}, logging.getLogger("distributed.client")
+        was_disabled, log.disabled = log.disabled, True
+        try:
+            self._client.close()
+        finally:
+            log.disabled = was_disabled
 
 
 def _attempt(task: bytes, job: bytes, name: tuple[str, str]) -> bytes:

@@ -3,8 +3,9 @@
 import os
 import pickle
 import tempfile
+from collections import deque
 from collections.abc import Iterator, Mapping
-from concurrent.futures import BrokenExecutor, as_completed
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +22,7 @@ class Cores:
     """A job's inputs go through one file, which each process reads once."""
 
     def __init__(self, workers: int, scratch: Path | None) -> None:
-        self._threads = max(1, cpu_count() // workers)
+        self._workers, self._threads = workers, max(1, cpu_count() // workers)
         self._scratch = tempfile.TemporaryDirectory(prefix="epiplan-", dir=scratch)
         limits = {"NUMBA_NUM_THREADS": str(self._threads), "OPENBLAS_NUM_THREADS": "1"}
         self._pool = ProcessPoolExecutor(
@@ -39,20 +40,30 @@ class Cores:
         self._sent[key].write_bytes(job)
 
     def run(self, key: str, tasks: Mapping[int, bytes]) -> Iterator[tuple[int, Any]]:
-        """Each task's number and outcome, as they finish."""
-        arguments, waiting = (__version__, key, self._sent[key]), {}
-        for number, task in tasks.items():
-            try:
-                waiting[self._pool.submit(attempt_sent, *arguments, task, self._threads)] = number
-            except BrokenExecutor:
-                yield number, Failure(_DIED)
-        for future in as_completed(list(waiting)):
-            number, error = waiting.pop(future), future.exception()
-            if error is None:
-                yield number, pickle.loads(future.result())
-            else:
-                yield number, Failure(_DIED if isinstance(error, BrokenExecutor) else repr(error))
+        """Each task's number and outcome, as they finish.
+
+        Only a few wait in the pool at a time: loky cannot be stopped cleanly with a long queue.
+        """
+        arguments, left = (__version__, key, self._sent[key]), deque(tasks.items())
+        waiting: dict[Future[bytes], int] = {}
+        while left or waiting:
+            if left and len(waiting) < 2 * self._workers:
+                number, task = left.popleft()
+                try:
+                    future = self._pool.submit(attempt_sent, *arguments, task, self._threads)
+                    waiting[future] = number
+                except BrokenExecutor:
+                    yield number, Failure(_DIED)
+                continue
+            for future in wait(waiting, return_when=FIRST_COMPLETED).done:
+                yield waiting.pop(future), _outcome(future)
 
     def close(self) -> None:
         self._pool.shutdown(kill_workers=True)
         self._scratch.cleanup()
+
+
+def _outcome(future: "Future[bytes]") -> Any:
+    if (error := future.exception()) is None:
+        return pickle.loads(future.result())
+    return Failure(_DIED if isinstance(error, BrokenExecutor) else repr(error))

@@ -57,6 +57,7 @@ class Runner:
             raise InputError(f"workers is {workers}. Give 1 or more.")
         self.scheduler, self.workers = scheduler, workers
         self.checkpoints = None if checkpoints is None else Path(checkpoints)
+        self._resumes = self.checkpoints is not None and self.checkpoints.exists()
         self._pool: _Pool | None = None
         self._depth = 0
         self._seconds_here = 0.0  # of earlier maps, which tell that more small ones will follow
@@ -114,7 +115,8 @@ class Runner:
         with self:
             listed, job = list(tasks), Job(function, shared, self.checkpoints)
             done = job.saved(listed)
-            if done:
+            if done and self._resumes:
+                self._resumes = False  # a search of many maps says so once
                 _log.warning("Resuming: %d of %d tasks were already done.", len(done), len(listed))
             left = {k: task for k, task in enumerate(listed) if k not in done}
             running = closing(self._run(job, left, seconds_each))

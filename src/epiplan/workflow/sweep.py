@@ -23,7 +23,7 @@ from epiplan.workflow.result import GENERATED, Result
 
 Verb = Literal["plan", "simulate"]
 _PLAN_COLUMNS = ("id", "name", "sector", "activity")
-_HEADLINES = ("value_kept", "infections", "cost", "deaths", "peak")
+_HEADLINES = ("value_kept", "surplus_lost", "infections", "cost", "deaths", "peak")
 _MOST_LINES = 12
 
 
@@ -134,7 +134,7 @@ def _figures(table: pd.DataFrame, shown: Sequence[str]) -> list[str]:
     if shown:
         return list(dict.fromkeys(shown))
     main = [name for word in _HEADLINES for name in numbers if name.split(".")[-1] == word]
-    main.sort(key=lambda name: name.count("."))
+    main.sort(key=lambda name: (table[name].nunique() < 2, name.count(".")))
     if "baselines.uniform.value_kept" in numbers:
         return ["value_kept", "baselines.uniform.value_kept"]
     return (main or numbers)[:2]
