@@ -1,0 +1,41 @@
+"""An agent study on a real Dask cluster on loopback: two workers against one."""
+
+import sys
+import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from benchmarks.measure import Row, Timing, faster
+from epiplan.model.agents.outbreak import Outbreak
+from epiplan.model.agents.town import Town
+from epiplan.simulation.agents.outcome import simulate_agents
+from epiplan.studies.runner import Runner
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from dask_cluster import DaskCluster
+
+PEOPLE, DAYS, RUNS = 1_000_000, 180, 40
+
+
+def _timed(cluster: DaskCluster, workers: int, outbreak: Outbreak, runs: int) -> Timing:
+    """Each worker first loads the kernels and builds the town, as in any study's first task."""
+    import psutil
+
+    cluster.staff(workers)
+    with Runner(cluster.address) as runner:
+        simulate_agents(outbreak, 4 * workers, runner.map)
+        start = time.perf_counter()
+        totals = simulate_agents(outbreak, runs, runner.map).trajectory.totals
+        seconds = time.perf_counter() - start
+    memory = max(psutil.Process(worker.pid).memory_info().rss for worker in cluster.workers)
+    return Timing(seconds, memory / 2**20, totals)
+
+
+def rows(people: int = PEOPLE, runs: int = RUNS) -> list[Row]:
+    outbreak = Outbreak(Town(people), days=DAYS, initial_infected=people // 1000)
+    with TemporaryDirectory() as scratch, DaskCluster(Path(scratch)) as cluster:
+        one, two = (_timed(cluster, workers, outbreak, runs) for workers in (1, 2))
+    if not (one.value == two.value).all():
+        raise SystemExit("One worker and two gave different results.")
+    problem = f"{runs} runs of {people:,} agents on two Dask workers"
+    return [faster(problem, two, "one worker", one.seconds, 1.7)]
