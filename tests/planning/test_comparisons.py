@@ -71,3 +71,9 @@ def test_the_frontier_in_tiers_never_rises():
     costs = ep.frontier(plan, 8).to_frame()["cost"]
     assert all(stricter >= looser for stricter, looser in pairwise(costs))
     assert costs.iloc[-1] == 0
+
+
+def test_a_budget_of_nothing_is_proven_to_buy_nothing():
+    plan = ep.plan(REGION, COVID, ep.Goal(budget=0))
+    assert (plan.activity == 1).all()
+    assert plan.r_lower_bound == pytest.approx(plan.r_before)

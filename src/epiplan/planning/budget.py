@@ -33,24 +33,27 @@ def lowest_r(problem: Problem, budget: float, gap: float) -> tuple[float, Soluti
     free = problem.upper
     if problem.spread is None:
         free = np.where(problem.value > 0, problem.upper, problem.lower)
-    floor, high = problem.top(problem.lower)[0], problem.top(free)[0]
+    floor = problem.top(problem.lower)[0]
     shut = cheapest(problem, 0.0, gap) if floor == 0 else None
     if shut and problem.total_cost(shut.activity) <= budget + ROUNDING:
         return 0.0, shut
-    target, found = best = _standing(problem, free, high)
-    if high > floor * (1 + _R_RESOLUTION):
+    target, found = best = _standing(problem, free)
+    if target > floor * (1 + _R_RESOLUTION):
         target, found = _newton(problem, budget, gap, floor, best)
     if is_convex(problem):
         return target, found
     return _bisect(lambda r: cheapest(problem, r, gap), problem, budget, target, best)
 
 
-def _standing(problem: Problem, activity: Floats, r: float) -> tuple[float, Solution]:
-    """A given plan, with the trivial bound."""
-    target, none = r * (1 + 1e-9), np.zeros_like(problem.contacts.guess)
-    plain = Solution(
-        activity, none, none, np.zeros_like(activity), problem.total_cost(problem.upper)
-    )
+def _standing(problem: Problem, activity: Floats) -> tuple[float, Solution]:
+    """The plan that spends nothing. Prices too low to close any lever bound its R from below."""
+    r, pattern = problem.top(activity)
+    prices = problem.to_levers(problem.contacts.to_places(pattern) ** 2)
+    worth = -Curve.of(problem).slope(problem.upper + ROUNDING)
+    priced = (worth > 0) & (prices > 0)
+    size = np.sqrt(np.min(worth[priced] / prices[priced], initial=1e-6))
+    target, bands = r * (1 + 1e-9), np.zeros_like(activity)
+    plain = Solution(activity, pattern, size * pattern, bands, problem.total_cost(activity))
     return target, proven(problem, target, plain)
 
 

@@ -110,6 +110,8 @@ def lines(
     """Lines, in the palette's order. `levels` are labelled horizontal rules, such as a capacity."""
     labels = list(dict.fromkeys(line.label for line in series))
     legend = {"title": None, "symbolType": "stroke", "symbolStrokeWidth": 3, "symbolOpacity": 1}
+    if sum(len(label) + 5 for label in labels) > 55:  # more than a half-width chart holds in a row
+        legend["columns"] = 2
     colour = {"field": "label", "type": "nominal", "scale": {"domain": labels}}
     encoding = {
         "x": x.channel("x"),
