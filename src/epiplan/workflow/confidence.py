@@ -50,7 +50,8 @@ def tighten(
             "goal or the limits, or narrow the intervals.",
             lowest=floor,
         )
-    notes = [f"{aim} {what_is_drawn(scenario, uncertainty)}"]
+    drawn = what_is_drawn(scenario, uncertainty)
+    notes = [f"The goal was tightened to hold in {100 * confidence:g}% of draws. {drawn}"]
     if not margin.is_exact:
         notes.append(
             "The plan is proven the cheapest for that R. Since the draws change who meets whom, "
