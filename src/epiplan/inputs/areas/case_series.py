@@ -83,7 +83,10 @@ def kind_of_counts(table: Table[CasesSettings], reports: Reports) -> str:
     kind, how = (
         ("daily", "often") if looks_daily else ("cumulative", "seldom" if often else "never")
     )
-    table.note(f"the counts {how} fall, so they were read as {kind}. Else set cases.counts.")
+    table.note(
+        f"the counts {how} fall, so they were read as {kind}. Else set cases.counts.",
+        loud=bool(changes.size and not changes.any() and grid[known].any()),  # or a steady flow
+    )
     return kind
 
 

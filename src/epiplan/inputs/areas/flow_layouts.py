@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from epiplan.errors import InputError
+from epiplan.errors import InputError, listing
 from epiplan.inputs.areas import roles
 from epiplan.inputs.areas.flow_matrix import read_matrix, row_labels
 from epiplan.inputs.areas.settings import FlowsSettings
@@ -10,16 +10,16 @@ from epiplan.inputs.ids.columns import DESTINATION, ORIGIN, single_columns
 from epiplan.inputs.ids.directory import cut
 from epiplan.inputs.ids.join import Join
 from epiplan.inputs.ids.joiner import Joiner, Option, agree
-from epiplan.inputs.ids.repeats import combined, without_parts
+from epiplan.inputs.ids.repeats import combined, may_hold_totals, without_parts
 from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.roles import mentions
 from epiplan.inputs.tables.table import Table, quoted
-from epiplan.inputs.tables.words import is_total
 from epiplan.inputs.venues.distancing import is_distancing
 from epiplan.model.arrays import Floats
 
 ENDS = ("origin", "destination")
 _MOST_PLACE_COLUMNS = 6
+_EDITIONS = "year jahr annee anno ano jaar perioden time_period unit measure scenario"
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,11 +59,21 @@ def read_edges(table: Table[FlowsSettings], joiner: Joiner) -> Edges:
         return Edges(*read_matrix(table, joiner, corner))
     if table.settings.rows is not None and "id" not in table.settings.columns:
         return Edges(*read_matrix(table, joiner, table.names[0]))
-    if not table.has_header and len(table.names) == len(table) == len(joiner.areas) != 3:
+    if _is_bare_matrix(table, joiner):
         raise InputError(
             f"{table.name} is a matrix without labels. Put the ids in its first row and column."
         )
     return _from_list(table, joiner)
+
+
+def _is_bare_matrix(table: Table[FlowsSettings], joiner: Joiner) -> bool:
+    """A square of numbers, perhaps below a row of ids."""
+    size = len(joiner.areas)
+    if table.settings.columns or len(table.names) != size:
+        return False
+    if table.has_header:
+        return len(table) == size and bool(joiner.match(Labels.of(table.names)).reached.all())
+    return len(table) - size in (0, 1) and size != 3
 
 
 def _from_list(table: Table[FlowsSettings], joiner: Joiner) -> Edges:
@@ -81,11 +91,23 @@ def _from_list(table: Table[FlowsSettings], joiner: Joiner) -> Edges:
     counts = table.numbers(count, counts=True)
     origin, destination = (joiner.column(table.log.columns[end]) for end in ENDS)
     sample = table.sample(2000)
-    if any(any(map(is_total, sample.labels(name).values)) for name in sample.free("text")):
+    if may_hold_totals(sample):
         keep = without_parts(table, combined(origin.labels.codes, destination.labels.codes), counts)
         origin, destination, counts = origin.take(keep), destination.take(keep), counts[keep]
+    _note_editions(table, sample)
     is_percent = mentions(table.resolve(count)[0], "percent pct percentage") and counts.max() > 1
     return Edges(origin, destination, counts, bool(is_percent))
+
+
+def _note_editions(table: Table[FlowsSettings], sample: Table[FlowsSettings]) -> None:
+    """Repeated pairs are summed, but two censuses or two units seldom should be."""
+    for name in sample.free():
+        if mentions(name, _EDITIONS) and len(values := sample.labels(name).values) > 1:
+            table.note(
+                f"the flows were summed over column '{name}' ({listing(sorted(values))}). To keep "
+                f'one, set where = {{ "{name}" = "{max(values)}" }} in [flows].',
+                loud=True,
+            )
 
 
 def _find_ends(table: Table[FlowsSettings], joiner: Joiner) -> None:

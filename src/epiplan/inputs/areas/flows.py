@@ -180,6 +180,8 @@ def _report(
             lost[end.labels.values[k]] = lost.get(end.labels.values[k], 0.0) + amounts[k]
     places = listing(f"'{name[:40]}'" for name in sorted(lost, key=lambda name: -lost[name]))
     hints = edges.origin.hints() or edges.destination.hints()
+    if "" in lost:
+        hints += " Some rows have no id: write it on every row, also where cells were merged."
     if share > MOST_OUTSIDE + 1e-12 and table.settings.outside != "drop":
         raise InputError(
             f"{table.name}: {share:.1%} of the trips start or end in unknown places: {places}."

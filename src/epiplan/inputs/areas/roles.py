@@ -2,17 +2,20 @@
 
 from epiplan.inputs.tables.roles import Role
 
-_RATES = (
-    "rate rates ratio percent pct perc percentage per capita density share incidence tasso taux "
-    "tasa inzidenz average avg mean median change growth margin moe error"
+_RELATIVE = (
+    "rate rates ratio percent pct perc percentage per capita density tasso taux tasa inzidenz je "
+    "dichte bevolkerungsdichte densite densidad densidade dichtheid 100k median 率 密度"
 )
+_RATES = f"{_RELATIVE} share incidence average avg mean change growth margin moe error"
 POPULATION = Role(
     "population",
     "pop total_population total_pop popestimate poptotal residents inhabitants people persons "
     "all_ages popolazione residenti abitanti poblacion habitantes populacao habitants pmun "
-    "einwohner bevolkerung ewz inwoners bevolking befolkning folkmangd ludnosc население 人口",
+    "einwohner bevolkerung ewz inwoners bevolking befolkning folkmangd ludnosc население 人口 "
+    "総人口 人口総数 tot_p_p",
     "number",
     avoid=f"{_RATES} male female males females men women year",
+    never=_RELATIVE,
 )
 AGE_BAND = (
     r"(age[ds]?|eta|edad|alter|y)? ?((under|lt|ge) ?\d+|\d+( (to )?\d+| (and )?(over|plus))?)"
@@ -32,13 +35,14 @@ LATITUDE = Role("latitude", "lat intptlat latitud latitudine", "number")
 
 JOBS_WORDS = (
     "jobs emp employees employment total_jobs c000 s000 addetti emplois empleos empregos banen "
-    "beschaftigte arbeitsplatze"
+    "beschaftigte arbeitsplatze 従業者数"
 )
 VALUE = Role(
     "value",
     f"{JOBS_WORDS} gdp gva value_added pil bip pib bbp",
     "number",
-    avoid=f"{_RATES} unemployment unemployed resident residents home house property land",
+    avoid=f"{_RATES} unemployment unemployed resident residents home house property land lost",
+    never=_RELATIVE,
 )
 RESIDENT_WORDS = "population pop residents resident inhabitants employed labor_force labour_force"
 
@@ -46,9 +50,10 @@ TRIPS = Role(
     "count",
     "flow flows trips commuters workers weight visits visitors people persons travellers travelers "
     "journeys movements volume pop_flows s000 jobs share shares fraction proportion percent "
-    "pendler pendolari flusso flux viajes flujo",
+    "pendler pendolari flusso flux viajes flujo 人数",
     "number",
-    avoid="margin moe error distance time",
+    avoid="time",
+    never="margin moe error distance dist km miles duration minutes",
 )
 
 DATE = Role(
@@ -57,16 +62,18 @@ DATE = Role(
     "date",
 )
 CUMULATIVE_WORDS = "cumulative cum cumul cumulated kumuliert acumulados acumulado cumulativi"
-DAILY_WORDS = "new daily nuovi nuevos novos nouveaux neue neu incident"
+DAILY_WORDS = "new daily nuovi nuevos novos nouveaux neue neu incident per_day"
 _DEATH_WORDS = (
     "deaths death deceased dead decessi deceduti deces fallecidos obitos todesfall todesfalle"
 )
 CASES = Role(
     "count",
     "cases case confirmed positive positives infections infected casi positivi casos confirmados "
-    "cas falle fall anzahl_fall total_reported cumulative",
+    "cas falle fall anzahl_fall total_reported cumulative num_casos cases_per_day "
+    "感染者数 陽性者数",
     "number",
-    avoid=f"{_RATES} {_DEATH_WORDS} tests tested performed recovered active hospital probable",
+    avoid=f"{_RATES} tests tested performed probable",
+    never=f"{_RELATIVE} {_DEATH_WORDS} recovered active hospital age 7_day 7_days 14_day 14_days",
 )
 DEATHS = Role("deaths", _DEATH_WORDS, "number", avoid=_RATES)
 

@@ -1,6 +1,7 @@
 """The areas table: which areas there are, what they are called, and who lives in them."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,15 +12,22 @@ from epiplan.errors import InputError, listing
 from epiplan.inputs.areas.roster_columns import MOST_AREAS, find_columns, has_trips
 from epiplan.inputs.areas.settings import AreasSettings
 from epiplan.inputs.areas.totals import find_totals
-from epiplan.inputs.ids.crosswalk import Renaming, load_renamings
+from epiplan.inputs.ids.crosswalk import load_renamings
 from epiplan.inputs.ids.directory import Directory, code_of, cut, parts_of
+from epiplan.inputs.ids.renaming import Renaming
 from epiplan.inputs.ids.repeats import count_once
 from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.read import read_table
 from epiplan.inputs.tables.settings import Ref
 from epiplan.inputs.tables.table import Table
-from epiplan.inputs.tables.words import counted, is_total
+from epiplan.inputs.tables.words import counted, fold, is_total
 from epiplan.model.arrays import Bools, Floats, Ints, Sparse, ratio
+
+_UNITS = {
+    1_000_000: r"million|milion|millones|(?<![a-z])mio(?![a-z])",
+    1000: r"thousand|\bths|tausend|milliers|migliaia|en miles|千人|['’(]000|(?<!\d)000s"
+    r"|(\bin |\bx ?|×|\()1[ .,]?000(?!\d)",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +76,7 @@ def read_roster(settings: AreasSettings, travelled: Sequence[Labels]) -> Roster:
     raw = table.labels(id_)
     if len(raw.values) > MOST_AREAS and not (settings.prefix or settings.rename):
         raise _too_many(table, len(raw.values))
-    people = table.numbers(population, counts=True)
+    people = _people(table, population)
     keep = count_once(table, _as_codes(raw), people, summed=settings.repeats == "sum")
     table, people = table.take(keep), people[keep]
     keep = _without_totals(table, id_, name, people, travelled)
@@ -83,6 +91,17 @@ def read_roster(settings: AreasSettings, travelled: Sequence[Labels]) -> Roster:
     )
     table.fact(f"{len(ids):,} areas with {(weights.T @ people).sum():,.0f} residents.")
     return Roster(table, directory, weights, people)
+
+
+def _people(table: Table[AreasSettings], column: Ref) -> Floats:
+    """In persons, since cases and trips are measured against them."""
+    name = table.resolve(column)[0]
+    units = [table.labels(n).values for n in table.names if fold(n) in ("unit", "scalar factor")]
+    said = " ".join([name, *(values[0] for values in units if len(values) == 1)])
+    unit = next((size for size, form in _UNITS.items() if re.search(form, said, re.I)), 1)
+    if unit > 1:
+        table.note(f"column '{name}' counts in {unit:,}s, so it was multiplied by that.")
+    return unit * table.numbers(column, counts=unit == 1)
 
 
 def _too_many(table: Table[AreasSettings], count: int) -> InputError:

@@ -6,9 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from epiplan.errors import listing
+from epiplan.errors import InputError, listing
 from epiplan.inputs.areas import roles
 from epiplan.inputs.areas.settings import AreasSettings
+from epiplan.inputs.ids.ages import nested_bands
 from epiplan.inputs.ids.columns import (
     ID,
     NAME,
@@ -131,11 +132,17 @@ def _find_population(table: Table[AreasSettings]) -> Ref:
         if len(bands) > 2 and table.has_header and not is_years
         else []
     )
+    if nested := nested_bands(parts):
+        raise InputError(
+            f"{table.name}: the ages in column '{nested[0]}' include '{nested[1]}'. List the "
+            f'columns to add, such as columns = {{ population = ["{nested[0]}", ...] }} in [areas].'
+        )
     if parts:
         table.note(f"the population is the sum of {listing(parts, 3)}.")
         return table.use("population", parts)
     others = (roles.LONGITUDE, roles.LATITUDE, roles.VALUE, roles.CASES, ID)
     left = [n for n in numbers if roles.AMOUNT.fit(n) > 1 or not any(r.fit(n) for r in others)]
+    left = list(filter(roles.POPULATION.allows, left))
     if not (left := roles.AMOUNT.best(left) or left):
         raise table.lacks("population")
     ref = table.one_of("population", left)

@@ -16,7 +16,7 @@ from epiplan.inputs.areas.settings import SectorsSettings
 from epiplan.inputs.ids.columns import looks_like_id
 from epiplan.inputs.ids.join import Join
 from epiplan.inputs.ids.joiner import Joiner
-from epiplan.inputs.ids.repeats import count_once, total_levels
+from epiplan.inputs.ids.repeats import count_once, require_one_level, total_levels
 from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.settings import Ref
 from epiplan.inputs.tables.table import Table
@@ -120,7 +120,8 @@ def _long(
             numbers[parts],
             kinds.take(parts),
         )
-    _require_one_level(table, kinds.values)
+    _require_few(table, kinds.values)
+    require_one_level(table, sector, kinds.values)
     pairs = kept.labels.paired(kinds, "{}, {}".format)
     numbers = numbers * count_once(rows, pairs, numbers, summed=table.settings.repeats == "sum")
     report_kept(table, join, kept, numbers, stray_amounts(table, join, jobs), "jobs")
@@ -142,16 +143,9 @@ def _missing(table: Table[SectorsSettings]) -> float | None:
     return 0.0 if table.settings.missing == "zero" else None
 
 
-def _require_one_level(table: Table[Any], sectors: Sequence[str]) -> None:
+def _require_few(table: Table[Any], sectors: Sequence[str]) -> None:
     if not 0 < len(sectors) <= MOST_SECTORS:
         raise InputError(
             f"{table.name} has {len(sectors):,} sectors. Give 1 to {MOST_SECTORS:,}: check "
             "sectors.columns and sectors.where."
         )
-    codes = {code for name in sectors if (code := name.rstrip("-/")).isdecimal()}
-    for code in sorted(codes):
-        if parents := [code[:size] for size in range(2, len(code)) if code[:size] in codes]:
-            raise InputError(
-                f"{table.name} stacks levels of sectors: {parents[0]} includes {code}. Keep one "
-                f'level, such as where = {{ "{table.log.columns["sector"]}" = "??" }} in [sectors].'
-            )

@@ -37,6 +37,8 @@ def read_state(
     rows, kept = table.take(join.matched), join.take(join.matched)
     people = {stage: rows.numbers(ref) for stage, ref in refs.items()}
     total = sum(people.values(), start=0 * next(iter(people.values())))
+    if 0 < total.max() <= 1 and (total % 1).any():
+        table.note("no row has more than 1 person. The figures are people, not shares.", loud=True)
     require_once(rows, kept.labels)
     amounts = report_kept(table, join, kept, total, stray, "infections")
     require_few_strays(table, join, amounts, "infections")

@@ -10,7 +10,7 @@ from epiplan.inputs.tables.words import is_total
 from epiplan.model.arrays import Bools, Floats
 
 _ROUNDED = 1e-3  # published totals are often rounded apart from their parts
-_MOST_LEVELS = 6
+_MOST_LEVELS, _MOST_ABOVE = 6, 2
 
 
 def find_totals(
@@ -73,7 +73,11 @@ def _by_code(ids: Sequence[str], people: Floats, free: Bools) -> Bools:
             ):
                 found[k], leaves[bisect_left(ranked, codes[k])] = True, 0.0
                 break
-    return found if _is_whole_level(people, found) else np.zeros(len(ids), dtype=bool)
+    # An extract of one region keeps the nation above it, which no rows add up to.
+    above = free & ~found & (people > people[found].sum())
+    if not found.any() or above.sum() > _MOST_ABOVE or _could_be_chance(people):
+        above[:] = False
+    return (found | above) & _is_whole_level(people[~above], found[~above])
 
 
 def _by_absence(people: Floats, free: Bools) -> Bools:

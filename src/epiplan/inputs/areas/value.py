@@ -30,6 +30,7 @@ ARRIVALS_NOTE = (
     "Each area is valued by the trips that end in it. Value then follows contact closely, and "
     "targeting can gain little. Jobs or GDP by place of work would change that."
 )
+_PERHAPS_VALUE = "workers workforce workplace daytime output income"
 _ARRIVALS_OFFER = 'If the flows are commuters, source = "arrivals" in [value] counts them as jobs.'
 
 
@@ -86,6 +87,11 @@ def _from_areas(settings: ValueSettings, roster: Roster, flows: Flows) -> Value:
                 f"{table.name} has no column of jobs or GDP. Name one with columns = "
                 '{ value = "NAME" } in [value], or give value.file.'
             )
+        if near := [name for name in table.free("number") if mentions(name, _PERHAPS_VALUE)]:
+            table.note(
+                f"column '{near[0]}' was not taken for the value. If it is counted where people "
+                f'work, set columns = {{ value = "{near[0]}" }} in [value].'
+            )
         return _from_flows(settings, flows)
     names = table.resolve(ref)
     amounts = roster.total(table.numbers(ref, counts=_is_jobs(names[0])))
@@ -127,7 +133,7 @@ def _from_file(settings: ValueSettings, roster: Roster) -> Value:
 
 
 def _only_amount(table: Table[Any]) -> list[str]:
-    numbers = table.free("number")
+    numbers = list(filter(roles.VALUE.allows, table.free("number")))
     if not (left := [name for name in numbers if roles.AMOUNT.fit(name) > 1] or numbers):
         raise table.lacks("value")
     return table.resolve(table.one_of("value", left))

@@ -12,15 +12,15 @@ Candidate = tuple[str, ...]  # one column, or several that are joined
 
 ID = Role(
     "id",
-    "code codes cd key fips geoid geo geocode zip zipcode zcta modzcta postcode postal plz ags ars "
-    "nuts lau insee istat ine ibge cod codice codigo kod kode codgeo kennziffer schlussel teryt "
-    "tract cbg lsoa msoa lad ltla iso",
+    "code codes maincode cd key fips geoid geo geocode zip zipcode zcta modzcta postcode postal "
+    "plz ags ars nuts lau insee istat ine ibge cod codice codigo kod kode codgeo kennziffer "
+    "schlussel teryt tract cbg lsoa msoa lad ltla iso コード",
     avoid="name nm names nom nome nombre label",
 )
 NAME = Role(
     "name",
     "nm names ctyname stname label title nom nome nombre naam navn namn nazwa denominazione "
-    "bezeichnung libelle libgeo gen",
+    "bezeichnung libelle libgeo gen 市区町村名 都道府県名",
 )
 PLACE = Role(
     "area",
@@ -31,12 +31,14 @@ PLACE = Role(
 ORIGIN = Role(
     "origin",
     "from source src orig o home residence resident residents h_geocode start origine origen "
-    "origem von wohnort herkunft quelle van da fra desde residenza residencia domicile i",
+    "origem von wohnort herkunft quelle van da fra desde residenza residencia domicile i "
+    "lives live departure pickup ur woonregio woongemeente woonplaats 常住地 居住地",
 )
 DESTINATION = Role(
     "destination",
     "to target dest dst d work workplace w_geocode end destinazione destino nach arbeitsort ziel "
-    "naar hacia lavoro trabajo travail j",
+    "naar hacia lavoro trabajo travail j works arrival dropoff pow dclt werkregio "
+    "werkgemeente werkplaats 従業地 勤務地",
 )
 _CENSUS_PARTS = (r"state( ?(fp|fips).*)?", r"county( ?(fp|fips).*)?", r"tract(ce.*)?", r"blkgrp.*")
 _ROW_COUNTERS = "objectid object_id fid index row unnamed column rank"

@@ -1,11 +1,8 @@
 """`rename`: steps that map, merge or split ids on their way to the areas."""
 
-import math
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +11,7 @@ import numpy as np
 from epiplan.errors import InputError
 from epiplan.inputs.ids.columns import Candidate, single_columns, split_columns
 from epiplan.inputs.ids.directory import Directory, code_of, cut
+from epiplan.inputs.ids.renaming import BY_POPULATION, ROUNDING, Renaming, Targets
 from epiplan.inputs.tables.read import read_table
 from epiplan.inputs.tables.roles import Role
 from epiplan.inputs.tables.settings import (
@@ -29,32 +27,8 @@ from epiplan.inputs.tables.table import Table
 _OLD = Role("old", "from source before former")
 _NEW = Role("new", "to target after current")
 _SHARE = Role("share", "weight fraction proportion ratio afact factor percent pct", "number")
-_ROUNDING = 0.02
 _SAMPLE = 20_000
-BY_POPULATION = math.nan
-
-
-@dataclass(frozen=True, eq=False)
-class Renaming:
-    """Each old id's new ids and their shares. Any other id passes unchanged."""
-
-    targets: Mapping[str, Sequence[tuple[str, float]]]
-    is_inline: bool = False
-
-    @cached_property
-    def olds(self) -> Directory:
-        return Directory(list(self.targets))
-
-    @property
-    def has_shares(self) -> bool:
-        return any(share < 1 for targets in self.targets.values() for _, share in targets)
-
-    def apply(self, values: Sequence[str]) -> list[Sequence[tuple[str, float]]]:
-        found = self.olds.locate(values, loosely=False).tolist()
-        return [
-            self.targets[self.olds.ids[k]] if k >= 0 else [(value, 1.0)]
-            for value, k in zip(values, found, strict=True)
-        ]
+Columns = dict[Candidate, set[str]]  # the ids in each column
 
 
 def load_renamings(
@@ -81,7 +55,7 @@ def load_renamings(
             step = _from_table(step, list(arriving), wanted, table)
             wanted = set()
         if k and wanted is not None:
-            wanted |= _codes(step.targets)
+            wanted |= _codes(step.olds.ids)
         renamings.insert(0, step)
     pairs = zip(steps, opened, strict=True)
     filled = [step.filled() if isinstance(step, Table) else written for written, step in pairs]
@@ -98,19 +72,19 @@ def _open(step: Step, section: str) -> Table[Crosswalk] | Renaming:
 
 
 def _from_pairs(pairs: Renames, section: str) -> Renaming:
-    targets: dict[str, list[tuple[str, float]]] = {}
+    targets: dict[str, Targets] = {}
     for old, new in pairs.items():
         if isinstance(new, dict):
-            if not (all(s >= 0 for s in new.values()) and 0 < sum(new.values()) <= 1 + _ROUNDING):
+            if not (all(s >= 0 for s in new.values()) and 0 < sum(new.values()) <= 1 + ROUNDING):
                 raise InputError(
                     f"{section}: give '{old}' shares from 0 to 1 that sum to at most 1."
                 )
-            targets[old] = _whole(list(new.items()))
+            targets[old] = list(new.items())
         elif isinstance(new, list):
             targets[old] = [(str(area), BY_POPULATION) for area in dict.fromkeys(new)]
         else:
             targets[old] = [(str(new), 1.0)]
-    return Renaming(targets, is_inline=True)
+    return Renaming.from_pairs(targets)
 
 
 def _from_table(
@@ -121,18 +95,15 @@ def _from_table(
 ) -> Renaming:
     if crosswalk.settings.overlap is None:
         share = crosswalk.find(_SHARE)
-        new = _column(crosswalk, _NEW, None if wanted is None else [wanted], arriving)
-        old = _column(crosswalk, _OLD, arriving)
+        columns = cache(partial(_columns, crosswalk))
+        new = _column(crosswalk, _NEW, columns, None if wanted is None else [wanted], arriving)
+        old = _column(crosswalk, _OLD, columns, arriving)
         share = share or _shares_by_content(crosswalk, old)
-        shares = (
-            np.full(len(crosswalk), BY_POPULATION) if share is None else crosswalk.numbers(share)
-        )
-        olds, news = crosswalk.texts(old), crosswalk.texts(new)
-        rows = zip(olds, news, shares.tolist(), strict=True)
-        renaming = _from_rows(list(rows), has_shares=share is not None)
+        shares = None if share is None else crosswalk.numbers(share)
+        renaming = Renaming.from_rows(crosswalk.labels(old), crosswalk.labels(new), shares)
     else:
         renaming = _from_overlap(crosswalk, arriving, wanted)
-    split = sum(len(targets) > 1 for targets in renaming.targets.values())
+    split = (np.diff(renaming.starts) > 1).sum()
     reading = crosswalk.reading()
     owner.log.files += reading.files
     owner.log.notes += reading.notes
@@ -149,36 +120,9 @@ def _shares_by_content(crosswalk: Table[Crosswalk], old: Ref) -> Ref | None:
     for name in crosswalk.free("number") if len(olds.values) < len(olds) else ():
         with suppress(InputError):
             sums = olds.sums(crosswalk.numbers(name))
-            if any(np.allclose(sums, whole, rtol=_ROUNDING) for whole in (1, 100)):
+            if any(np.allclose(sums, whole, rtol=ROUNDING) for whole in (1, 100)):
                 return crosswalk.use("share", [name])
     return None
-
-
-def _from_rows(rows: list[tuple[str, str, float]], has_shares: bool) -> Renaming:
-    single = {old: [(new, 1.0)] for old, new, _ in rows if old and new}
-    if len(single) == len(rows) and not has_shares:
-        return Renaming(single)
-    grouped: dict[str, dict[str, float]] = defaultdict(dict)
-    for old, new, share in rows:
-        if old and new:
-            grouped[old][new] = grouped[old].get(new, 0.0) + share
-    if not has_shares:
-        return Renaming(
-            {
-                old: [(new, 1.0 if len(news) == 1 else BY_POPULATION) for new in news]
-                for old, news in grouped.items()
-            }
-        )
-    # Weights such as residents, or percentages, are scaled. True shares may leave a part out.
-    are_weights = any(sum(news.values()) > 1 + _ROUNDING for news in grouped.values())
-    return Renaming({old: _whole(list(n.items()), are_weights) for old, n in grouped.items()})
-
-
-def _whole(targets: list[tuple[str, float]], always: bool = False) -> list[tuple[str, float]]:
-    total = sum(share for _, share in targets)
-    if total and (always or total > 1 - _ROUNDING):
-        return [(new, share / total) for new, share in targets]
-    return targets
 
 
 def _from_overlap(
@@ -191,26 +135,24 @@ def _from_overlap(
     settings = FileSettings(file=given) if isinstance(given, Path) else given
     onto = read_table(settings, f"{crosswalk.section}.overlap")
     onto.allow(["new"])
-    olds = crosswalk.texts(_column(crosswalk, _OLD, arriving))
-    news = onto.texts(_column(onto, _NEW, None if wanted is None else [wanted]))
+    olds = _column(crosswalk, _OLD, partial(_columns, crosswalk), arriving)
+    news = _column(onto, _NEW, partial(_columns, onto), None if wanted is None else [wanted])
     if wanted is not None:  # a shape for parks or water takes no share
-        keep = [code_of(new) in wanted for new in news]
-        onto, news = onto.take(np.array(keep)), [n for n, k in zip(news, keep, strict=True) if k]
+        onto = onto.take(onto.labels(news).where(lambda new: code_of(new) in wanted))
     old, new, share = overlap_shares(crosswalk, onto)
     crosswalk.log.files += onto.log.files
     crosswalk.log.keys["overlap"] = onto.filled()
     crosswalk.note(
         f"ids were split by the land that they share with {onto.name}, which is an estimate."
     )
-    rows = [(olds[i], news[j], s) for i, j, s in zip(old, new, share.tolist(), strict=True)]
-    return _from_rows(rows, has_shares=True)
+    return Renaming.from_rows(crosswalk.labels(olds).take(old), onto.labels(news).take(new), share)
 
 
-def _codes(values: Any) -> set[str]:
+def _codes(values: Iterable[str]) -> set[str]:
     return set(map(code_of, values)) - {""}
 
 
-def _columns(table: Table[Any], roles: Sequence[str]) -> dict[Candidate, set[str]]:
+def _columns(table: Table[Any], roles: Sequence[str] = ()) -> Columns:
     """The ids in each column that could have one of the roles."""
     named = [table.settings.columns[role] for role in roles if role in table.settings.columns]
     options = [tuple(table.resolve(ref)) for ref in named]
@@ -226,6 +168,7 @@ def _columns(table: Table[Any], roles: Sequence[str]) -> dict[Candidate, set[str
 def _column(
     crosswalk: Table[Any],
     role: Role,
+    candidates: Callable[[], Columns],
     others: list[set[str]] | None,
     arriving: Sequence[set[str]] = (),
 ) -> list[str | int]:
@@ -234,7 +177,8 @@ def _column(
         return list(crosswalk.resolve(ref))
     if len(named := [name for name in crosswalk.free() if role.fit(name) > 1]) == 1:
         return list(crosswalk.resolve(crosswalk.use(role.name, named)))
-    columns = _columns(crosswalk, [])
+    free = set(crosswalk.free())
+    columns = {option: ids for option, ids in candidates().items() if free.issuperset(option)}
     if role is _NEW:
         columns = {c: ids for c, ids in columns.items() if not (len(c) == 1 and _OLD.fit(c[0]) > 1)}
     if others is not None:

@@ -10,8 +10,8 @@ import numpy as np
 from scipy import sparse
 
 from epiplan.errors import InputError, listing
-from epiplan.inputs.ids.crosswalk import Renaming
 from epiplan.inputs.ids.directory import AMBIGUOUS, Directory, code_of, cut, parts_of
+from epiplan.inputs.ids.renaming import Renaming
 from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.table import Table
 from epiplan.inputs.tables.words import counted

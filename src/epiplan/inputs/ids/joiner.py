@@ -157,7 +157,7 @@ class Joiner:
                     f"`rename` has '{old}', but no row does.{suggestion(old, values[:5000])}"
                 )
             elif len(self.steps) == 1:
-                news = [new for new, _ in self.steps[0].targets[old] if new]
+                news = [new for new, _ in self.steps[0].targets(k) if new]
                 lost = [n for n, at in zip(news, self.areas.locate(news), strict=True) if at < 0]
                 if lost and any(join.level == "same" for join in joins):
                     self.table.note(

@@ -20,9 +20,14 @@ def overlap_shares(old: Table[Any], new: Table[Any]) -> tuple[Ints, Ints, Floats
     often than not. Any other keeps only the share that is covered.
     """
     sources, targets = _polygons(old), _polygons(new)
-    i, j = shapely.STRtree(targets).query(sources, predicate="intersects")
+    near = np.unique(shapely.STRtree(sources).query(targets)[1])
+    sources[near], targets = shapely.make_valid(sources[near]), shapely.make_valid(targets)
+    shapely.prepare(targets)
+    j, i = shapely.STRtree(sources).query(targets, predicate="intersects")
     # Degrees will do: within one small shape they all stretch alike.
-    common = shapely.area(shapely.intersection(sources[i], targets[j]))
+    common = shapely.area(sources[i])
+    cut = ~shapely.contains_properly(targets[j], sources[i])
+    common[cut] = shapely.area(shapely.intersection(sources[i[cut]], targets[j[cut]]))
     share = ratio(common, shapely.area(sources[i]))
     covered = np.bincount(i, share, len(sources))
     keep = (share >= SLIVER) | (common >= 0.5 * shapely.area(targets[j]))
@@ -37,4 +42,4 @@ def overlap_shares(old: Table[Any], new: Table[Any]) -> tuple[Ints, Ints, Floats
 def _polygons(table: Table[Any]) -> Any:
     if (outlines := table.shapes()) is None:
         raise InputError(f"{table.name} has no shapes, which `overlap` needs. Give a shapes file.")
-    return shapely.make_valid(outlines)
+    return outlines

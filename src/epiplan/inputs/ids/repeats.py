@@ -1,35 +1,45 @@
 """Rows that share an id: the parts of a breakdown, its total, or a mistake."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
 from epiplan.errors import InputError, listing
+from epiplan.inputs.ids.ages import nested_bands
 from epiplan.inputs.ids.columns import ORIGIN
 from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.roles import mentions
+from epiplan.inputs.tables.settings import Ref
 from epiplan.inputs.tables.table import Table
 from epiplan.inputs.tables.words import is_total
 from epiplan.model.arrays import Bools, Floats, Ints
 
+_AGES = "age ages agegroup ageband eta alter altersgruppe edad leeftijd idade wiek alder 年齢"
+_SEXES = "sex gender sesso geschlecht sexo sexe geslacht kon kjonn 性別 男女"
+_SECTORS = "sector industry naics nace sic"
 # Columns whose rows add up. Years, units and levels do not.
-_PARTS = (
-    "age ages agegroup ageband sex gender eta sesso alter altersgruppe geschlecht edad sexo sexe "
-    "leeftijd geslacht idade wiek alder kon kjonn sector industry naics nace sic ethnicity race"
-)
+_PARTS = f"{_AGES} {_SEXES} {_SECTORS} ethnicity race"
 _NO_PARTS = "year date time period unit measure level"
 _OR_SUM = ' If the rows are parts of a whole, set repeats = "sum".'
-_TOTAL_CODES = frozenset({"T", "_T", "TOT", "BTSX"})
+_TOTAL_CODES = frozenset({"T", "_T", "TOT", "BTSX", "0+", "00+"})
 _MOST_LEVELS = 300
+_MOST_KNOWN = 0.8
 
 
 def has_repeats(keys: Ints) -> bool:
     return bool(len(np.unique(keys)) < len(keys))
 
 
-def total_levels(keys: Ints, levels: Labels, amounts: Floats | None) -> list[int]:
-    """The levels that sum the others: by their label, or else exactly so for every key."""
+def may_hold_totals(table: Table[Any]) -> bool:
+    """Whether a free column could have a level that sums the others."""
+    return any(mentions(name, _PARTS) for name in table.free()) or any(
+        any(map(is_total, table.labels(name).values)) for name in table.free("text")
+    )
+
+
+def total_levels(keys: Ints, levels: Labels, amounts: Floats | None, column: str = "") -> list[int]:
+    """The levels that sum the others: by their label, or else by their figures for every key."""
     named = [k for k, text in enumerate(levels.values) if is_total(text) or text in _TOTAL_CODES]
     if len(named) == len(levels.values):
         return []
@@ -39,13 +49,29 @@ def total_levels(keys: Ints, levels: Labels, amounts: Floats | None) -> list[int
     top = int(sums.argmax())
     if named:  # "Total" beside "Total 65 and over"
         return [top] if top in named else []
-    if len(levels.values) < 3 or not np.isclose(2 * sums[top], sums.sum(), rtol=1e-3):
+    others = sums.sum() - sums[top]
+    if len(levels.values) < 3 or not _MOST_KNOWN * sums[top] <= others <= 1.001 * sums[top]:
         return []
     codes = np.unique(keys, return_inverse=True)[1]
     balance = np.bincount(codes, np.where(levels.codes == top, amounts, -amounts))
     # Made-up figures can add up by chance, so the label must look like a code for "all".
     is_code = not levels.values[top].strip("0-_ ") or set(levels.values[top]) == {"9"}
+    if mentions(column, _SEXES):  # "Persons", or 3, and perhaps rounded
+        return [top] if others >= 0.98 * sums[top] else []
+    if is_code and len(sums) > 4:  # its parts may leave out the unknown and the suppressed
+        return [top] if (balance > -0.51).all() else []
     return [top] if (np.abs(balance) < 0.51).all() and (is_code or len(sums) > 4) else []
+
+
+def require_one_level(table: Table[Any], column: Ref, sectors: Iterable[str]) -> None:
+    """Refuse a sector beside its own parts, such as 72 and 722."""
+    codes = {code for name in sectors if (code := name.rstrip("-/")).isdecimal()}
+    for code in sorted(codes):
+        if parents := [code[:size] for size in range(2, len(code)) if code[:size] in codes]:
+            raise InputError(
+                f"{table.name} stacks levels of sectors: {parents[0]} includes {code}. Keep one "
+                f'level, such as where = {{ "{column}" = "??" }} in [{table.section}].'
+            )
 
 
 def without_parts(table: Table[Any], keys: Ints, amounts: Floats | None) -> Bools:
@@ -53,7 +79,7 @@ def without_parts(table: Table[Any], keys: Ints, amounts: Floats | None) -> Bool
     keep = np.ones(len(table), dtype=bool)
     for name, levels in _varying(table, keys):
         own = levels.take(keep)
-        found = total_levels(keys[keep], own, None if amounts is None else amounts[keep])
+        found = total_levels(keys[keep], own, None if amounts is None else amounts[keep], name)
         if not found:
             continue
         label = own.values[found[0]]
@@ -72,6 +98,14 @@ def breakdown(table: Table[Any], keys: Ints) -> list[str]:
     """The columns, such as age and sex, that tell all repeated rows apart. Empty if none do."""
     names = [name for name in table.free() if mentions(name, _PARTS) or (ORIGIN.fit(name) > 1)]
     for name in names:
+        if mentions(name, _SECTORS):
+            require_one_level(table, name, table.labels(name).values)
+        elif mentions(name, _AGES) and (bands := nested_bands(table.labels(name).values)):
+            raise InputError(
+                f"{table.name}, column '{name}': the ages '{bands[0]}' include '{bands[1]}'. Keep "
+                f'bands that do not overlap, with where = {{ "{name}" = ["{bands[0]}", ...] }} in '
+                f"[{table.section}]."
+            )
         keys = combined(keys, table.labels(name).codes)
     return [] if has_repeats(keys) else names
 

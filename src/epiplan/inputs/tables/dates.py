@@ -6,11 +6,21 @@ from datetime import date, datetime, timedelta
 
 from epiplan.inputs.tables.words import fold
 
-# How the months start in English, French, German, Italian, Spanish, Portuguese and Dutch.
+# In English, French, German, Italian, Spanish, Portuguese and Dutch. Any may be cut short.
 _MONTHS = (
-    "jan gen ene", "feb fev", "mar mrz maa mrt", "apr avr abr", "may mai mag mei", "jun juin giu",
-    "jul juil lug", "aug aou ago", "sep set", "oct okt ott out", "nov", "dec dez dic",
-)  # fmt: skip
+    "january janvier januari gennaio enero janeiro janner",
+    "february fevrier februari febbraio febrero fevereiro",
+    "march mars marzo maerz marco maart mrz mrt",
+    "aprile avril abril",
+    "mayo maio maggio mei",
+    "june juin junio giugno junho",
+    "july juillet julio luglio julho",
+    "augustus aout agosto",
+    "september septembre settembre septiembre setiembre setembro",
+    "october octobre oktober ottobre octubre outubro",
+    "november novembre noviembre novembro",
+    "december decembre dezember dicembre diciembre dezembro",
+)
 _TIME = re.compile(r"[T ,]+\d{1,2}:\d\d.*$")
 _YEAR_FIRST = re.compile(r"X?(\d{4})[-/._ 年]\s*(\d\d?)[-/._ 月]\s*(\d\d?)[日.]?")
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:\.0)?")
@@ -90,8 +100,8 @@ def _with_month_name(text: str) -> date | None:
     months = [
         month
         for word in words
-        for month, starts in enumerate(_MONTHS, 1)
-        if word.startswith(tuple(starts.split()))
+        for month, names in enumerate(_MONTHS, 1)
+        if f" {word}" in f" {names}"
     ]
     day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
     if not months or len(words) > 2 or len(year) not in (2, 4) or len(day) > 2:

@@ -51,9 +51,10 @@ def find_layout(sample: Sequence[Row], header: bool | int | None, name: str) -> 
         raise InputError(f"{name} has nothing in row {header}. Correct `header`, or leave it out.")
     body = [rows[k] for k in filled if k > top]
     width = max(_commonest([extent(row) for row in body] or [0]), extent(rows[top]))
-    if header is False or (header is None and _is_data(rows[top], body)):
-        return Layout(tuple(str(k + 1) for k in range(width)), top, False, filled.index(top))
     cells = rows[top]
+    is_matrix = len(cells) == width - 1 and [row[0] for row in body] == cells[: SAMPLE_ROWS - 1]
+    if header is False or (header is None and not is_matrix and _is_data(cells, body)):
+        return Layout(tuple(str(k + 1) for k in range(width)), top, False, filled.index(top))
     if body and len(cells) == width - 1 and all(extent(row) == width for row in body):
         # R leaves out the corner above its row names; other files have a cell too many.
         is_numbered = [row[0] for row in body] == [str(k + 1) for k in range(len(body))]
@@ -158,7 +159,7 @@ def _column_kinds(body: Sequence[Row]) -> dict[int, str]:
 
 def _is_data(row: Row, body: Sequence[Row]) -> bool:
     kinds = {k: kind for k, kind in _column_kinds(body).items() if k < len(row)}
-    if not kinds or not row[0] or _header_score(row):
+    if not kinds or not row[0] or "\\" in row[0] or _header_score(row):
         return False
     years = [int(cell) for cell in row[1:] if re.fullmatch(r"(19|20)\d\d", cell)]
     if len(years) > 1 and all(abs(a - b) == 1 for a, b in pairwise(years)):

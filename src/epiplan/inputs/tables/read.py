@@ -17,6 +17,7 @@ from epiplan.inputs.tables.dates import date_in_name
 from epiplan.inputs.tables.delimited import read_delimited, read_in_place, split_rows
 from epiplan.inputs.tables.encoding import to_utf8
 from epiplan.inputs.tables.labels import tidy, to_arrow, to_numpy
+from epiplan.inputs.tables.packed import unpacked
 from epiplan.inputs.tables.part import Part, from_rows, text_array
 from epiplan.inputs.tables.settings import Cell, FileSettings, is_frame
 from epiplan.inputs.tables.table import FILE_DATE, Log, S, Table
@@ -81,7 +82,7 @@ def _short_name(path: Path, paths: list[Path]) -> str:
 
 def _read_file(path: Path, settings: FileSettings, name: str) -> Part:
     if (large := read_in_place(path, settings, name)) is not None:
-        return large
+        return unpacked(large)
     data = unpack(path, settings.sheet)
     if is_workbook(data):
         sheet, rows = read_sheet(data, settings.sheet, name)
@@ -95,8 +96,10 @@ def _read_file(path: Path, settings: FileSettings, name: str) -> Part:
         raise InputError(
             f"{name} is a web page, XML or a link, not a table. Download the raw file."
         )
-    read = _read_json if _JSON.match(data) else read_delimited
-    part = read(data, settings, name)
+    if _JSON.match(data):
+        part = _read_json(data, settings, name)
+    else:
+        part = unpacked(read_delimited(data, settings, name))
     return replace(part, notes=(*notes, *part.notes))
 
 

@@ -8,6 +8,7 @@ from typing import Literal
 from epiplan.inputs.tables.words import header_words
 
 _LONG_WORD = 5
+_UNSPACED = "\u3040"  # where kana and ideographs start
 
 
 @dataclass(frozen=True)
@@ -16,12 +17,14 @@ class Role:
 
     `words` are other names, separated by spaces, with _ inside a phrase. A header that is one of
     them beats a header that only contains one. A header that contains a word of `avoid` is out.
+    One with a word of `never` is out even if it is the only column left.
     """
 
     name: str
     words: str = ""
     kind: Literal["number", "date", "text", "any"] = "any"
     avoid: str = ""
+    never: str = ""
 
     def fit(self, header: str) -> int:
         """3 for the role's own name, 2 for another whole name, 1 for a part, and 0 for none."""
@@ -31,9 +34,12 @@ class Role:
             return 3
         if any(whole == "".join(_words(word)) for word in self.words.split()):
             return 2
-        if mentions(header, self.avoid):
+        if mentions(header, f"{self.avoid} {self.never}"):
             return 0
         return int(mentions(header, f"{self.name} {self.words}"))
+
+    def allows(self, header: str) -> bool:
+        return self.fit(header) > 1 or not mentions(header, self.never)
 
     def best(self, headers: Iterable[str]) -> list[str]:
         """The headers that fit best, if any fits at all."""
@@ -43,11 +49,14 @@ class Role:
 
 
 def mentions(header: str, words: str) -> bool:
-    """Whether a header has one of the words. A long word counts even inside another."""
+    """Whether a header has one of the words. A long word counts even inside another.
+
+    So does any word of Chinese or Japanese, which are written without spaces.
+    """
     own = _words(header)
     spaced, joined = f" {' '.join(own)} ", "".join(own)
     for word in map(_words, words.split()):
-        is_long = len(word) == 1 and len(word[0]) > _LONG_WORD
+        is_long = len(word) == 1 and (len(word[0]) > _LONG_WORD or word[0] >= _UNSPACED)
         if f" {' '.join(word)} " in spaced or (is_long and word[0] in joined):
             return True
     return False

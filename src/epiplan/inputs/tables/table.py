@@ -161,7 +161,7 @@ class Table(Generic[S]):
         """As `find`. With `or_only`, the only free column of the role's kind will also do."""
         if (ref := self.find(role)) is not None:
             return ref
-        if or_only and (left := self.free(role.kind)):
+        if or_only and (left := list(filter(role.allows, self.free(role.kind)))):
             return self.one_of(role.name, left)
         raise self.lacks(role.name)
 

@@ -5,6 +5,7 @@ import glob
 import gzip
 import io
 import lzma
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Sequence
@@ -26,6 +27,7 @@ _STREAMS: dict[bytes, Callable[[io.BytesIO], Any]] = {
 }
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _DOCUMENTS = (".md", ".pdf", ".html", ".xml", ".doc", ".docx")
+_ABOUT = re.compile(r"^readme|^licen|meta_?data|(?<![a-z])notes\.txt$", re.I)
 _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
 
 
@@ -108,8 +110,7 @@ def _inner(path: Path, data: bytes, member: str | int | None) -> Any:
     tables = [
         name
         for name in names
-        if not name.lower().endswith(_DOCUMENTS)
-        and not PurePosixPath(name).name.lower().startswith(("readme", "licen"))
+        if not name.lower().endswith(_DOCUMENTS) and not _ABOUT.search(PurePosixPath(name).name)
     ]
     chosen = [name for name in names if member in (name, PurePosixPath(name).name)] or tables
     if len(chosen) != 1:
