@@ -19,9 +19,9 @@ from epiplan.simulation.venues.engine import simulate_venues
 RUNS = 30
 
 
-def _city(areas, venues, p0=1e-2):
+def _city(areas, venues, initial_share=1e-2):
     city = generate(areas, venues).city()
-    return city, VenueDisease(p0=p0).with_r0(city, 2.38, 0.15)
+    return city, VenueDisease(initial_share=initial_share).with_r0(city, 2.38, 0.15)
 
 
 def _compiled():
@@ -46,7 +46,7 @@ def plain_scipy(areas, venues, days):
 def every_week_its_own(areas, venues, weeks):
     """No hour repeats, so that all of them are held and fitted, as with the paper's data."""
     _compiled()
-    city, disease = _city(areas, venues, p0=1e-4)
+    city, disease = _city(areas, venues, initial_share=1e-4)
     random, week = np.random.default_rng(0), city.present
     present = np.empty((weeks * len(week), venues), np.float32)
     for rows in np.split(present, weeks):

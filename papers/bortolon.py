@@ -21,7 +21,9 @@ from epiplan.simulation.venues.fitting import fit_hours
 from papers.claim import Claim
 
 DAYS, RUNS = 84, 32  # 7 January to 31 March 2019
-NEW_YORK = 0.087  # the metropolitan area's share of GDP: about $1.86 of $21.4 trillion in 2019
+# The metropolitan area's share of the nation's GDP. It is our assumption and has no source: we
+# took $1.86 trillion, against the table's $21.4 trillion. Every loss in dollars scales with it.
+NEW_YORK = 0.087
 EVENING, TAKEAWAY, CINEMAS, WORSHIP = NAMES = tuple(one.label for one in PAPER_MEASURES)
 SHORT = dict(zip(NAMES, ("after 18:00", "takeaway", "cinemas", "worship"), strict=True))
 BILLIONS = {CINEMAS: 4.95, WORSHIP: 2.14, TAKEAWAY: 24.19, EVENING: 9.14}

@@ -23,11 +23,11 @@ from epiplan.model.agents.outbreak import Outbreak
 from epiplan.model.agents.policy import Policy
 from epiplan.model.agents.town import Town
 from epiplan.model.disease import Disease, Stage
-from epiplan.planning.agents.judge import plan_closures
+from epiplan.planning.agents.judge import plan_agents
 from epiplan.report.sections.agents_words import label
-from epiplan.simulation.agents.estimate import Estimate
 from epiplan.simulation.agents.outcome import simulate_agents
 from epiplan.simulation.agents.reproduction import reproduction
+from epiplan.simulation.estimate import Estimate
 from epiplan.studies.runner import Runner
 from papers.claim import Claim
 
@@ -61,10 +61,11 @@ _EARLY = "The same, with early recovery"
 def claims(people=1_000_000, runs=40, experiment_runs=10):
     city = Outbreak(Town(people), days=1000)
     with Runner() as runner:
-        spread = partial(runner.map, description="Coleman")
 
         def simulate(outbreak, policy=None, count=experiment_runs):
-            return simulate_agents(replace(outbreak, policies=[policy or Policy()]), count, spread)
+            return simulate_agents(
+                replace(outbreak, policies=[policy or Policy()]), count, runner=runner
+            )
 
         yield from _table_3(city)
         yield from _table_4(city, partial(simulate, count=runs), simulate)
@@ -73,7 +74,7 @@ def claims(people=1_000_000, runs=40, experiment_runs=10):
         yield from _masks(city, simulate)
         yield from _closures(city, simulate)
         yield _experiments_with_early_recovery(city, simulate)
-        yield _plan(city, experiment_runs, spread)
+        yield _plan(city, experiment_runs, runner)
 
 
 def _row(claim, paper, ours, spec=".2f"):
@@ -234,9 +235,9 @@ def _experiments_with_early_recovery(city, simulate):
     )
 
 
-def _plan(city, runs, spread):
-    verdict = plan_closures(
-        replace(city, policies=[Policy(start_cases=THRESHOLD)]), None, runs, spread=spread
+def _plan(city, runs, runner):
+    verdict = plan_agents(
+        replace(city, policies=[Policy(start_cases=THRESHOLD)]), None, runs, runner=runner
     )
     rates = [verdict.outcomes[name].attack_rate for name in ("plan", "random")]
     return Claim(

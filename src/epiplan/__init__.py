@@ -45,7 +45,7 @@ if TYPE_CHECKING:
     from epiplan.model.venues.measures import Effect as Effect
     from epiplan.model.venues.measures import Measure as Measure
     from epiplan.model.venues.measures import Takeaway as Takeaway
-    from epiplan.planning.agents.judge import plan_closures as plan_closures
+    from epiplan.planning.agents.judge import plan_agents as plan_agents
     from epiplan.planning.network.planner import plan_network as plan_network
     from epiplan.planning.schedules.planner import schedule as schedule
     from epiplan.planning.venues.planner import plan_venues as plan_venues
@@ -93,7 +93,7 @@ _NAMES_IN = {
     "model.venues.closures": "Closures",
     "model.venues.disease": "VenueDisease",
     "model.venues.measures": "Cap Close Effect Measure Takeaway",
-    "planning.agents.judge": "plan_closures",
+    "planning.agents.judge": "plan_agents",
     "planning.network.planner": "plan_network",
     "planning.schedules.planner": "schedule",
     "planning.venues.planner": "plan_venues",

@@ -13,12 +13,12 @@ from epiplan.model.agents.policy import Policy
 from epiplan.model.agents.town import Town
 from epiplan.model.disease import Disease
 from epiplan.simulation.agents import kernel, state
-from epiplan.simulation.agents.estimate import Estimate
 from epiplan.simulation.agents.measures import measures_of
 from epiplan.simulation.agents.outcome import simulate_agents
 from epiplan.simulation.agents.population import population_of
 from epiplan.simulation.agents.reproduction import reproduction
 from epiplan.simulation.agents.run import is_stopped, run_once
+from epiplan.simulation.estimate import Estimate
 
 TOWN = Outbreak(Town(20_000), days=150, initial_infected=40)
 

@@ -10,7 +10,7 @@ from epiplan.model.agents.outbreak import Outbreak
 from epiplan.model.agents.policy import Policy
 from epiplan.model.agents.town import Town
 from epiplan.model.disease import Disease
-from epiplan.planning.agents.judge import plan_closures
+from epiplan.planning.agents.judge import plan_agents
 from epiplan.planning.agents.question import closed_shares, closure_question
 from epiplan.planning.answer import answer
 from epiplan.simulation.agents.population import population_of
@@ -53,7 +53,7 @@ def test_the_plan_is_the_semidefinite_optimum():
 
 
 def test_the_plan_beats_random_closure_for_as_many_jobs():
-    verdict = plan_closures(TOWN, 0.4, runs=20, stop_below=0)
+    verdict = plan_agents(TOWN, 0.4, runs=20, stop_below=0)
     plan, at_random, none = (verdict.outcomes[name] for name in ("plan", "random", "none"))
     for outcome in (plan, at_random):
         share = outcome.worker_days_lost.mean / (120 * outcome.workers)
@@ -63,7 +63,7 @@ def test_the_plan_beats_random_closure_for_as_many_jobs():
 
 
 def test_the_budget_found_stops_fresh_runs_and_a_lower_one_does_not():
-    verdict = plan_closures(TOWN, runs=1, stop_below=0.02)
+    verdict = plan_agents(TOWN, runs=1, stop_below=0.02)
     budget = verdict.stopping["plan"]
     assert verdict.answer.question.budget == budget.mean
     assert budget.low <= budget.mean <= budget.high
@@ -79,4 +79,4 @@ def test_the_budget_found_stops_fresh_runs_and_a_lower_one_does_not():
 def test_an_epidemic_that_homes_alone_carry_too_far_is_unreachable():
     late = replace(TOWN, policies=[Policy(start_cases=2000)], town=Town(6000), initial_infected=500)
     with pytest.raises(UnreachableGoalError, match="everything shut"):
-        plan_closures(late, runs=1)
+        plan_agents(late, runs=1)

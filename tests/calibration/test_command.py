@@ -160,7 +160,10 @@ def test_venues_recover_their_r0(epiplan, tmp_path, method):
     (scenario := tmp_path / "scenario.toml").write_text(CITY)
     truth = ("disease.r0=3", "disease.home_share=0.3", "simulation.initial_share=0.004")
     keys = (f"calibration.method={method}", "calibration.points=48", "report.page=false")
-    grid = ("calibration.steps={psi=6, beta_base=4, p0=2}", "calibration.ranges.p0=[1e-3, 5e-3]")
+    grid = (
+        "calibration.steps={psi=6, beta_base=4, initial_share=2}",
+        "calibration.ranges.initial_share=[1e-3, 5e-3]",
+    )
     run = fitted_to_own_run(epiplan, scenario, "reported_cases", truth, *keys, *grid)
     assert run.summary["r0"] == pytest.approx(3, rel=0.25)
     fits = pd.read_csv(run.folder / "fits.csv")
@@ -170,4 +173,4 @@ def test_venues_recover_their_r0(epiplan, tmp_path, method):
     assert (again.summary["psi"], again.summary["r0"]) == pytest.approx(
         (fits.psi[0], run.summary["r0"])
     )
-    assert written(run)["simulation"]["initial_share"] == pytest.approx(fits.p0[0])
+    assert written(run)["simulation"]["initial_share"] == pytest.approx(fits.initial_share[0])

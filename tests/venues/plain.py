@@ -35,7 +35,7 @@ def simulate(city, disease, days, runs, seed=0, change=None):
     random, people = np.random.default_rng(seed), city.population[:, None]
     stay = city.stay / (city.stay + 60) if disease.stay_factor == "saturating" else city.stay / 60
     risk = (disease.psi * stay**2 / city.floor_area)[:, None]
-    exposed = random.binomial(people.astype(int), disease.p0, (len(people), runs))
+    exposed = random.binomial(people.astype(int), disease.initial_share, (len(people), runs))
     susceptible, infectious = people.astype(int) - exposed, np.zeros_like(exposed)
     found = {name: np.zeros((runs, days + 1)) for name in COUNTED}
     by_venue, first = np.zeros((len(risk), runs)), susceptible.copy()

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from numba import njit
 from scipy import optimize, sparse, stats
 from venues import plain
 from venues.cities import fitted_town, steady, town
@@ -45,20 +46,23 @@ def test_hours_that_no_matrix_fits_keep_the_venues_totals_and_say_so():
     assert fit.misplaced[21:] == pytest.approx([0.8, 0, 0], abs=1e-6)
 
 
+poisson, binomial = njit(draws.poisson), njit(draws.binomial)
+
+
 @pytest.mark.parametrize("mean", [1e-3, 0.7, 30.0, 199.0, 5000.0])
 def test_poisson_draws(mean):
-    counts = [draws.poisson(key, mean, 10**9) for key in KEYS]
+    counts = [poisson(key, mean, 10**9) for key in KEYS]
     assert_drawn_from(counts, stats.poisson(mean))
-    assert draws.poisson(KEYS[0], 1e30, 7) == 7
+    assert poisson(KEYS[0], 1e30, 7) == 7
 
 
 @pytest.mark.parametrize(
     ("people", "share"), [(3, 0.01), (40, 0.3), (40, 0.9), (10**6, 1 / 84), (5000, 0.5)]
 )
 def test_binomial_draws(people, share):
-    counts = [draws.binomial(key, people, share) for key in KEYS]
+    counts = [binomial(key, people, share) for key in KEYS]
     assert_drawn_from(counts, stats.binom(people, share))
-    assert [draws.binomial(KEYS[0], people, edge) for edge in (0.0, 1.0)] == [0, people]
+    assert [binomial(KEYS[0], people, edge) for edge in (0.0, 1.0)] == [0, people]
 
 
 KEYS = np.arange(4000, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
@@ -71,8 +75,8 @@ def assert_drawn_from(counts, law):
 
 def test_a_lower_rate_never_draws_more():
     for key in KEYS[:200]:
-        assert (np.diff([draws.poisson(key, mean, 999) for mean in (0.1, 1.0, 9.0)]) >= 0).all()
-        assert (np.diff([draws.binomial(key, 30, p) for p in (0.1, 0.5, 0.6, 0.9)]) >= 0).all()
+        assert (np.diff([poisson(key, mean, 999) for mean in (0.1, 1.0, 9.0)]) >= 0).all()
+        assert (np.diff([binomial(key, 30, p) for p in (0.1, 0.5, 0.6, 0.9)]) >= 0).all()
 
 
 def halved_restaurants(hour, matrix):
@@ -84,7 +88,7 @@ def halved_restaurants(hour, matrix):
     return matrix @ sparse.diags_array(kept.astype(float))
 
 
-FAST = {"p0": 0.01, "latent_hours": 20, "infectious_hours": 30, "death_share": 0.2}
+FAST = {"initial_share": 0.01, "latent_hours": 20, "infectious_hours": 30, "death_share": 0.2}
 CASES = {
     "chang": (VenueDisease(report_hours=30, death_hours=53, **FAST), 3.0, (), None),
     "rate at its cap": (VenueDisease(report_hours=0, death_hours=5, **FAST), 3000.0, (), None),
@@ -120,7 +124,7 @@ def test_agrees_in_distribution_with_the_plain_version(case):
 
 
 def test_a_run_depends_on_no_thread_count_and_no_other_run():
-    disease = VenueDisease(p0=0.01).with_r0(town(), 3.0, 0.2)
+    disease = VenueDisease(initial_share=0.01).with_r0(town(), 3.0, 0.2)
 
     def run(runs, threads, seed=5):
         return simulate_venues(
@@ -136,7 +140,7 @@ def test_a_run_depends_on_no_thread_count_and_no_other_run():
 
 def test_everyone_is_counted_once():
     city = replace(town(), immune=np.full(12, 0.25))
-    disease = VenueDisease(p0=0.01).with_r0(city, 6.0, 0.2)
+    disease = VenueDisease(initial_share=0.01).with_r0(city, 6.0, 0.2)
     runs = simulate_venues(city, disease, days=20, runs=3)
     course = runs.trajectory
     assert (runs.totals[:, :, :4].sum(axis=2) == city.population.sum()).all()
@@ -152,7 +156,7 @@ def test_everyone_is_counted_once():
 @pytest.mark.parametrize("home_share", [0.0, 0.5, 1.0])
 def test_a_well_mixed_city_reaches_the_final_size_of_its_r0(home_share):
     city = steady(population=[200_000], present=5000.0)
-    disease = VenueDisease(p0=1e-3, latent_hours=10, infectious_hours=40)
+    disease = VenueDisease(initial_share=1e-3, latent_hours=10, infectious_hours=40)
     runs = simulate_venues(city, disease.with_r0(city, 2.0, home_share), days=60, runs=8)
     final = optimize.brentq(lambda z: z - 1 + 0.999 * np.exp(-2 * z), 0.1, 1)
     assert runs.trajectory.total("removed")[:, -1].mean() / 2e5 == pytest.approx(final, abs=0.004)

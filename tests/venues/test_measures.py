@@ -13,7 +13,8 @@ from epiplan.inputs.venues.settings import MeasureSettings
 from epiplan.model.venues.closures import Closures, Places
 from epiplan.model.venues.disease import VenueDisease
 from epiplan.model.venues.measures import Cap, Close, Effect, Measure, Takeaway
-from epiplan.simulation.venues.comparison import Comparison, Estimate, visits_lost
+from epiplan.simulation.estimate import Estimate
+from epiplan.simulation.venues.comparison import Comparison, visits_lost
 from epiplan.simulation.venues.engine import simulate_venues
 
 CITY = steady(("722511", "722410", "813110"), start=date(2020, 3, 2))  # 100 visits an hour each
@@ -56,13 +57,17 @@ def test_visits_lost_in_ten_days(measures, hours_lost):
 )
 def test_a_measure_is_the_same_epidemic_as_a_weaker_disease(measure, left):
     city = steady()
-    under = simulate_venues(city, VenueDisease(psi=1000, p0=0.01), [measure], days=10, runs=4)
-    weaker = simulate_venues(city, VenueDisease(psi=1000 * left, p0=0.01), days=10, runs=4)
+    under = simulate_venues(
+        city, VenueDisease(psi=1000, initial_share=0.01), [measure], days=10, runs=4
+    )
+    weaker = simulate_venues(
+        city, VenueDisease(psi=1000 * left, initial_share=0.01), days=10, runs=4
+    )
     assert np.array_equal(under.totals, weaker.totals)
 
 
 def test_policies_share_their_luck():
-    city, disease = town(), VenueDisease(p0=0.003).with_r0(town(), 2.0, 0.2)
+    city, disease = town(), VenueDisease(initial_share=0.003).with_r0(town(), 2.0, 0.2)
     late = [Close(industries=["713940"], start=10)]
     policies = {"gyms": (late, 0), "other luck": (late, 1), "none": ([], 0)}
     runs = {
@@ -79,7 +84,9 @@ def test_policies_share_their_luck():
 
 def test_intervals_are_students():
     runs = np.random.default_rng(0).normal(3, 2, 12)
-    assert Estimate.of(runs)[1:] == pytest.approx(stats.ttest_1samp(runs, 0).confidence_interval())
+    assert Estimate.of(runs, -np.inf)[1:] == pytest.approx(
+        stats.ttest_1samp(runs, 0).confidence_interval()
+    )
     assert np.isnan(Estimate.of(runs[:1]).low)
 
 

@@ -22,7 +22,7 @@ WAYS = [Closures(by, thinning) for by in ("venue", "industry") for thinning in (
 
 @pytest.fixture(scope="module")
 def disease():
-    return VenueDisease(p0=0.01).with_r0(town(), 2.5, 0.1)
+    return VenueDisease(initial_share=0.01).with_r0(town(), 2.5, 0.1)
 
 
 @pytest.fixture(scope="module")
@@ -92,7 +92,7 @@ def test_opening_less_scales_by_x_and_thinning_by_its_square():
 
 def test_the_epidemic_turns_in_the_engine_where_the_plan_says():
     city = steady(("1", "2"), [3000.0, 9000.0], population=[2_000_000])
-    disease = VenueDisease(p0=1e-3).with_r0(city, 3.0, 0.1)
+    disease = VenueDisease(initial_share=1e-3).with_r0(city, 3.0, 0.1)
     plan = plan_venues(city, disease, Goal(halving_days=14))
     infected = simulate_venues(city, disease, [plan.measure], days=42).trajectory.total("infected")
     assert infected[:, 42].mean() / infected[:, 14].mean() == pytest.approx(0.25, rel=0.08)

@@ -76,10 +76,10 @@ class VenueDiseaseSettings(Section):
             raise ValueError("home_share needs r0. With psi, give beta_base.")
         return self
 
-    def course(self, p0: float) -> VenueDisease:
+    def course(self, initial_share: float) -> VenueDisease:
         """The disease before `r0` is applied, which needs the city."""
         changes = self.model_dump(exclude={"preset", "r0", "home_share"}, exclude_none=True)
-        disease = VenueDisease.preset(self.preset, p0=p0, **changes)
+        disease = VenueDisease.preset(self.preset, initial_share=initial_share, **changes)
         is_changs = self.preset in PRESETS and disease.stay_factor == "saturating"
         if self.r0 is None and self.psi is None and not is_changs:
             raise InputError(
@@ -88,12 +88,12 @@ class VenueDiseaseSettings(Section):
             )
         return disease
 
-    def build(self, city: City, p0: float) -> VenueDisease:
-        disease = self.course(p0)
+    def build(self, city: City, initial_share: float) -> VenueDisease:
+        disease = self.course(initial_share)
         return disease if self.r0 is None else disease.with_r0(city, self.r0, self.home_share or 0)
 
     def filled(self, disease: VenueDisease) -> Self:
-        keys = {key: value for key, value in asdict(disease).items() if key != "p0"}
+        keys = {key: value for key, value in asdict(disease).items() if key != "initial_share"}
         if self.r0 is not None:
             keys |= {"psi": None, "beta_base": None, "home_share": self.home_share or 0.0}
         return self.model_copy(update=keys)

@@ -36,7 +36,7 @@ class VenueDisease:
 
     psi: float = 2700.0
     beta_base: float = 0.0012
-    p0: float = 1e-4  # the share exposed at the start
+    initial_share: float = 1e-4  # the share exposed at the start
     latent_hours: float = 96.0
     infectious_hours: float = 84.0
     stay_factor: Literal["saturating", "squared"] = "saturating"  # (d/(d + 60))² or (d/60)²
@@ -50,7 +50,7 @@ class VenueDisease:
     def __post_init__(self) -> None:
         for key in ("psi", "report_hours", "death_hours"):
             require_number(getattr(self, key), f"disease.{key}")
-        for key in ("beta_base", "p0", "reported_share", "death_share"):
+        for key in ("beta_base", "initial_share", "reported_share", "death_share"):
             require_number(getattr(self, key), f"disease.{key}", high=1.0)
         for key in ("latent_hours", "infectious_hours"):
             require_number(getattr(self, key), f"disease.{key}", 1.0)

@@ -13,9 +13,10 @@ from epiplan.model.arrays import require_number
 from epiplan.model.question import DEFAULT_GAP
 from epiplan.planning.agents.question import closed_shares, closure_question
 from epiplan.planning.answer import answer
-from epiplan.simulation.agents.estimate import Estimate
-from epiplan.simulation.agents.outcome import Outcome, Spread, in_turn, simulate_agents
+from epiplan.simulation.agents.outcome import Outcome, simulate_agents
 from epiplan.simulation.agents.run import is_stopped
+from epiplan.simulation.estimate import Estimate
+from epiplan.simulation.tasks import TaskRunner, run_tasks
 
 RELIABILITY = 0.9  # the share of runs that must be stopped
 LEAST_TRIALS = 40  # with fewer than 36, not even a clean sheet shows that share
@@ -43,14 +44,14 @@ class Verdict:
         return f"Verdict({self.answer.cost:.0%} of jobs closed; attack rate: {rates})"
 
 
-def plan_closures(
+def plan_agents(
     outbreak: Outbreak,
     budget: float | None = None,
     runs: int = RUNS,
     *,
     stop_below: float = STOP_BELOW,
     gap: float = DEFAULT_GAP,
-    spread: Spread = in_turn,
+    runner: TaskRunner | None = None,
 ) -> Verdict:
     """The plan for `budget`, or else for the least budget that stops the epidemic.
 
@@ -74,7 +75,7 @@ def plan_closures(
     trials = max(runs, LEAST_TRIALS)
     most = stop_below * outbreak.town.people
     stopping = {
-        name: _stopping_budget(closure, trials, most, spread)
+        name: _stopping_budget(closure, trials, most, runner)
         for name, closure in (("plan", planned), ("random", outbreak.closing))
     }
     budget = stopping["plan"].mean if budget is None else budget
@@ -87,12 +88,12 @@ def plan_closures(
     found = best(budget)
     at_random = outbreak.closing(min(max(found.cost, 0.0), 1.0))
     choices = {"plan": planned(budget), "random": at_random, "none": outbreak}
-    outcomes = {name: simulate_agents(one, runs, spread) for name, one in choices.items()}
+    outcomes = {name: simulate_agents(one, runs, runner=runner) for name, one in choices.items()}
     return Verdict(found, outcomes, stopping, stop_below, trials)
 
 
 def _stopping_budget(
-    closure: Callable[[float], Outbreak], trials: int, most: float, spread: Spread
+    closure: Callable[[float], Outbreak], trials: int, most: float, runner: TaskRunner | None
 ) -> Estimate:
     """The least whole percentage of jobs at which enough runs stop, by bisection.
 
@@ -106,7 +107,8 @@ def _stopping_budget(
     def least(end: str, first: int, last: int) -> int:
         def is_enough(step: int) -> bool:
             if step not in tried:
-                count = sum(spread(_count_stopped, (closure(step / _STEPS), most), chunks))
+                trial, label = (closure(step / _STEPS), most), f"Closing {step / _STEPS:.0%}"
+                count = sum(run_tasks(runner, _count_stopped, trial, chunks, label))
                 tried[step] = Estimate.binomial(count, trials)
             return bool(getattr(tried[step], end) >= RELIABILITY)
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from epiplan.report.charts import Axis, bars
 from epiplan.report.page import Chart, Section, Table
 from epiplan.report.sections.agents_words import label
-from epiplan.simulation.agents.estimate import Estimate
 from epiplan.simulation.agents.outcome import Outcome
 from epiplan.simulation.agents.reproduction import Reproduction
+from epiplan.simulation.estimate import Estimate
 
 _WHISKERS = "Whiskers are 95% intervals for the mean."
 

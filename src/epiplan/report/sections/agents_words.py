@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING
 
 from epiplan.report.words import capital
-from epiplan.simulation.agents.estimate import Estimate
+from epiplan.simulation.estimate import Estimate
 
 if TYPE_CHECKING:
     from epiplan.planning.agents.judge import Verdict

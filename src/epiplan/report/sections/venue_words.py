@@ -6,7 +6,8 @@ from epiplan.planning.venues.planner import VenuePlan
 from epiplan.planning.venues.rivals import PLAN_FOR
 from epiplan.report.sections.economy import money
 from epiplan.report.words import amount, r_text
-from epiplan.simulation.venues.comparison import NONE, Comparison, Estimate
+from epiplan.simulation.estimate import Estimate
+from epiplan.simulation.venues.comparison import NONE, Comparison
 
 _LABELS = {
     NONE: "No measures",

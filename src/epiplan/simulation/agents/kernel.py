@@ -14,8 +14,7 @@ arrives with chance x. Masks, ages and weaker stages thin each of those draws.
 """
 
 import math
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 import numpy as np
 from numba import njit
@@ -34,25 +33,26 @@ from epiplan.simulation.agents.state import (
     Rates,
 )
 from epiplan.simulation.agents.streams import Stream, Whole, branch, draw
+from epiplan.simulation.compiled import Function, inner
 
 _HOME = int(Place.HOME)
 _COURSE, _SYMPTOMS, _COMPLIANCE = range(3)  # a person's streams
 _NO_SYMPTOMS = 2.0  # a defiance that no policy overcomes
 
-Function = TypeVar("Function", bound=Callable[..., object])
+# Nothing here allocates, so nothing needs Numba to count references to the arrays.
+_OPTIONS: dict[str, Any] = {"forceinline": True, "_nrt": False}
+step = inner(**_OPTIONS)
 
 
 def kernel(function: Function) -> Function:
-    """Nothing here allocates, so nothing needs Numba to count references to the arrays."""
-    options: dict[str, Any] = {"forceinline": True, "error_model": "numpy", "_nrt": False}
-    return cast(Function, njit(function, cache=True, **options))
+    return cast(Function, njit(function, cache=True, error_model="numpy", **_OPTIONS))
 
 
 @kernel
 def seed(people: People, rates: Rates, run: Epidemic, luck: Stream, who: Ints, now: int) -> None:
     """Infect these people just before period `now`."""
     for person in who:
-        _infect(people, rates, run, luck, person, np.int32(NOWHERE), now - 1)
+        _infect(people, rates, run, luck, person, np.int64(NOWHERE), now - 1)
     _progress(rates, run, now)
 
 
@@ -83,7 +83,7 @@ def advance(
         _progress(rates, run, now + 1)
 
 
-@kernel
+@step
 def _set_out(
     people: People, rates: Rates, measures: Measures, case: Any, contact: Any, now: int
 ) -> None:
@@ -95,7 +95,7 @@ def _set_out(
     contact.place = NOWHERE if is_ill else _errand(people, case.person, case.kind, now)
 
 
-@kernel
+@step
 def _meet(
     people: People,
     rates: Rates,
@@ -118,17 +118,18 @@ def _meet(
         if _takes_hold(people, rates, measures, run, luck, contact, now):
             where = _HOME if contact.place == NOWHERE else people.place_kind[contact.place]
             run.infected_at[contact.kind, where] += 1
-            _infect(people, rates, run, luck, np.int64(contact.person), contact.source, now)
+            person, source = np.int64(contact.person), np.int64(contact.source)
+            _infect(people, rates, run, luck, person, source, now)
 
 
-@kernel
+@step
 def _look_up(people: People, run: Epidemic, contact: Any) -> None:
     person = contact.person
     contact.health = run.health[person]
     contact.kind, contact.age = people.kind[person], people.age[person]
 
 
-@kernel
+@step
 def _takes_hold(
     people: People,
     rates: Rates,
@@ -162,7 +163,7 @@ def _takes_hold(
     return True
 
 
-@kernel
+@step
 def _errand(people: People, person: Whole, kind: int, now: int) -> np.int32:
     """The establishment to which this person's routine leads now, if any."""
     errand = people.routine[kind, now % PERIODS]
@@ -172,7 +173,7 @@ def _errand(people: People, person: Whole, kind: int, now: int) -> np.int32:
     return np.int32(people.own[person] if errand == AT_OWN else people.shops[weekday, person])
 
 
-@kernel
+@step
 def _from_roll(people: People, contact: Any, now: int) -> np.int32:
     """Any of those who could be where the contact is made, its source included."""
     contact.stream, share = draw(contact.stream)
@@ -188,7 +189,7 @@ def _from_roll(people: People, contact: Any, now: int) -> np.int32:
     return np.int32(people.shoppers[weekday, first_shopper + k - members])
 
 
-@kernel
+@step
 def _is_present(
     people: People,
     rates: Rates,
@@ -212,7 +213,7 @@ def _is_present(
     return bool(is_ill or errand == NOWHERE or measures.closed[errand])
 
 
-@kernel
+@step
 def _defiance(rates: Rates, luck: Stream, person: Whole) -> np.float32:
     """A trait for the whole run, so that higher compliance only adds to those who comply."""
     own = branch(luck, person)
@@ -221,7 +222,7 @@ def _defiance(rates: Rates, luck: Stream, person: Whole) -> np.float32:
     return np.float32(min(draw(branch(own, _COMPLIANCE))[1], 1 - 2.0**-24))
 
 
-@kernel
+@step
 def _infect(
     people: People,
     rates: Rates,
@@ -246,14 +247,14 @@ def _infect(
     _become(run, case, np.int64(JUST_INFECTED))
 
 
-@kernel
+@step
 def _become(run: Epidemic, case: Any, health: Whole) -> None:
     run.left[case.kind, case.health] += 1
     run.entered[case.kind, health] += 1
     case.health = run.health[case.person] = health
 
 
-@kernel
+@step
 def _progress(rates: Rates, run: Epidemic, now: int) -> None:
     """End the stages that last until `now`, and drop the cases that are over."""
     for k in range(run.active[0] - 1, -1, -1):
@@ -281,7 +282,7 @@ def _progress(rates: Rates, run: Epidemic, now: int) -> None:
             run.onsets[case.kind] += 1
 
 
-@kernel
+@step
 def _count_sick_days(
     people: People, rates: Rates, measures: Measures, run: Epidemic, now: int
 ) -> None:

@@ -1,10 +1,9 @@
 """Many runs of one outbreak, and what they show together."""
 
 import math
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,26 +12,24 @@ from epiplan.model.agents.kinds import AGES, PEOPLE, PLACES, WORKER_KINDS
 from epiplan.model.agents.outbreak import MOST_RUNS, RUNS, Outbreak
 from epiplan.model.agents.town import require_whole
 from epiplan.model.arrays import Floats, Ints
-from epiplan.simulation.agents.estimate import Estimate
 from epiplan.simulation.agents.population import population_of
 from epiplan.simulation.agents.run import Run, run_once
+from epiplan.simulation.estimate import Estimate
+from epiplan.simulation.tasks import TaskRunner, run_tasks
 from epiplan.simulation.trajectory import Trajectory
 
 if TYPE_CHECKING:
     import pandas as pd
 
-# Calls function(shared, task) for each task, as `Runner.map` does.
-Spread: TypeAlias = Callable[[Callable[[Any, Any], Any], Any, Iterable[Any]], list[Any]]
 
-
-def in_turn(function: Callable[[Any, Any], Any], shared: Any, tasks: Iterable[Any]) -> list[Any]:
-    return [function(shared, task) for task in tasks]
-
-
-def simulate_agents(outbreak: Outbreak, runs: int = RUNS, spread: Spread = in_turn) -> "Outcome":
-    """Runs 0 to `runs` − 1. Pass `Runner().map` as `spread` to use more cores."""
+def simulate_agents(
+    outbreak: Outbreak, runs: int = RUNS, *, runner: TaskRunner | None = None
+) -> "Outcome":
+    """Runs 0 to `runs` − 1. Pass `runner=Runner()` to use more cores."""
     require_whole(runs, "simulation.runs", 1, MOST_RUNS)
-    return Outcome(outbreak, tuple(spread(run_once, outbreak, range(runs))))
+    return Outcome(
+        outbreak, tuple(run_tasks(runner, run_once, outbreak, range(runs), "Simulating"))
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False)

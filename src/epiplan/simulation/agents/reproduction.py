@@ -10,8 +10,7 @@ from epiplan.model.agents.kinds import PEOPLE, PERIODS, WEEK
 from epiplan.model.agents.outbreak import INDEX_CASES, Outbreak
 from epiplan.model.agents.town import require_whole
 from epiplan.model.arrays import Ints
-from epiplan.simulation.agents.estimate import Estimate
-from epiplan.simulation.agents.kernel import advance, kernel, seed
+from epiplan.simulation.agents.kernel import advance, kernel, seed, step
 from epiplan.simulation.agents.measures import measures_of
 from epiplan.simulation.agents.population import NOWHERE, People, population_of
 from epiplan.simulation.agents.state import (
@@ -24,6 +23,7 @@ from epiplan.simulation.agents.state import (
     rates_of,
 )
 from epiplan.simulation.agents.streams import Stream, branch, draw
+from epiplan.simulation.estimate import Estimate
 
 _INDEX_STREAM = 2  # after the population's and the runs'
 _LOTTERIES = 20  # which establishments close is drawn anew this many times
@@ -104,7 +104,7 @@ def _follow_each(
             run.health[k if count > len(infected) else infected[k]] = NEVER_INFECTED
 
 
-@kernel
+@step
 def _shuffle(run: Epidemic, stream: Stream) -> Stream:
     """If several cases infect one person at once, the first has the credit. Make that fair."""
     for k in range(1, run.active[0]):
@@ -116,7 +116,7 @@ def _shuffle(run: Epidemic, stream: Stream) -> Stream:
     return stream
 
 
-@kernel
+@step
 def _keep_only(run: Epidemic, index: int) -> None:
     """Stop following the others, who stay as they are."""
     for k in range(run.active[0]):

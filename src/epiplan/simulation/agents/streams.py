@@ -7,7 +7,8 @@ stream, so a run, a person and a purpose each get their own without storing anyt
 from typing import TypeAlias
 
 import numpy as np
-from numba import njit
+
+from epiplan.simulation.compiled import inner
 
 Stream: TypeAlias = np.uint64
 Whole: TypeAlias = int | np.int32 | np.int64
@@ -16,7 +17,7 @@ _STEP = np.uint64(0x9E3779B97F4A7C15)
 _FIRST, _SECOND = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 
 
-@njit(cache=True)
+@inner()
 def branch(stream: Stream, number: Whole) -> Stream:
     """The stream's own sub-stream of this number."""
     word = stream + _STEP * np.uint64(number + 1)
@@ -25,7 +26,7 @@ def branch(stream: Stream, number: Whole) -> Stream:
     return word ^ (word >> np.uint64(31))
 
 
-@njit(cache=True)
+@inner()
 def draw(stream: Stream) -> tuple[Stream, float]:
     """The stream moved on, and a number strictly between 0 and 1."""
     word = branch(stream, 0)

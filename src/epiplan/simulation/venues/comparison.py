@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -12,26 +12,11 @@ from epiplan.model.arrays import Floats
 from epiplan.model.venues.city import City
 from epiplan.model.venues.closures import Places
 from epiplan.model.venues.measures import Measure, day_under
+from epiplan.simulation.estimate import Estimate
 from epiplan.simulation.venues.engine import VenueRuns
 
 NONE = "none"
 OUTCOMES = {"infections": "new_infections", "cases": "reported_cases", "deaths": "deaths"}
-
-
-class Estimate(NamedTuple):
-    """A mean over runs, with its 95% confidence interval. One run gives no interval: NaN."""
-
-    mean: float
-    low: float
-    high: float
-
-    @classmethod
-    def of(cls, runs: Floats) -> "Estimate":
-        from scipy.special import stdtrit
-
-        mean, size = float(runs.mean()), len(runs)
-        margin = stdtrit(size - 1, 0.975) * runs.std(ddof=1) / np.sqrt(size) if size > 1 else np.nan
-        return cls(mean, float(mean - margin), float(mean + margin))
 
 
 def visits_lost(city: City, measures: Sequence[Measure], days: int) -> Floats:
@@ -63,7 +48,9 @@ class Comparison:
 
     def avoided(self, policy: str, outcome: str, against: str = NONE) -> Estimate:
         """Taken run by run, so that the luck which two policies share cancels."""
-        return Estimate.of(self.count(against, outcome) - self.count(policy, outcome))
+        return Estimate.of(
+            self.count(against, outcome) - self.count(policy, outcome), least=-np.inf
+        )
 
     def impact(self, policy: str) -> Impact | None:
         return None if self.spending is None else self.spending.impact(self.lost[policy])

@@ -7,10 +7,14 @@ share their luck: with the same ticket, a lower rate never gives a higher count.
 
 import math
 from collections.abc import Sequence
+from typing import TypeAlias
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
+
+from epiplan.simulation.compiled import inner
+
+Count: TypeAlias = int | np.intp
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _PIECE = 200.0  # a larger mean is drawn in pieces, lest the chance of 0 underflow
@@ -21,25 +25,25 @@ def run_keys(seed: int, runs: Sequence[int]) -> NDArray[np.uint64]:
     return np.array(states, dtype=np.uint64)
 
 
-@njit(cache=True)
+@inner()
 def ticket_for(key: np.uint64, draw: int) -> np.uint64:
     return key + np.uint64(draw) * _STEP
 
 
-@njit(cache=True)
+@inner()
 def _hashed(z: np.uint64) -> np.uint64:
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return z ^ (z >> np.uint64(31))
 
 
-@njit(cache=True)
+@inner()
 def _uniform(ticket: np.uint64) -> float:
     return float(np.int64(_hashed(ticket) >> np.uint64(11))) * 2.0**-53
 
 
-@njit(cache=True, error_model="numpy")
-def poisson(ticket: np.uint64, mean: float, most: int) -> int:
+@inner()
+def poisson(ticket: np.uint64, mean: float, most: Count) -> int:
     """A Poisson count, cut off at `most`."""
     count = 0
     while mean > 0 and count < most:
@@ -55,8 +59,8 @@ def poisson(ticket: np.uint64, mean: float, most: int) -> int:
     return min(count, most)
 
 
-@njit(cache=True, error_model="numpy")
-def binomial(ticket: np.uint64, people: int, share: float) -> int:
+@inner()
+def binomial(ticket: np.uint64, people: Count, share: float) -> int:
     if _uniform(ticket) < 1 - people * share:  # the chance of 0 is at least that
         return 0
     if share > 0.5:
@@ -64,8 +68,8 @@ def binomial(ticket: np.uint64, people: int, share: float) -> int:
     return _rare_binomial(ticket, people, share, False)
 
 
-@njit(cache=True, error_model="numpy")
-def _rare_binomial(ticket: np.uint64, people: int, share: float, mirrored: bool) -> int:
+@inner()
+def _rare_binomial(ticket: np.uint64, people: Count, share: float, mirrored: bool) -> int:
     count = 0
     while people > 0 and share > 0:
         piece = int(min(people, _PIECE / share))

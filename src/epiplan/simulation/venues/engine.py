@@ -133,7 +133,7 @@ class _Ledger:
             for later in (0, 1)
         ]
         for block in self.blocks:
-            hours.start(block, city.population, city.immune, float(disease.p0))
+            hours.start(block, city.population, city.immune, float(disease.initial_share))
         self.record(0)
 
     def record(self, day: int) -> None:

@@ -14,6 +14,7 @@ from scipy import sparse
 from epiplan.model.arrays import Floats, Sparse, ratio, scaled
 from epiplan.model.venues.city import HOURS, City, Singles
 from epiplan.progress import progress
+from epiplan.simulation.compiled import inner
 from epiplan.simulation.venues.lanes import Links, lane_rows, thread_pool
 from epiplan.simulation.venues.vectors import LANES, each, load, over, plus, store, times
 
@@ -89,7 +90,7 @@ def _fit(links: Links, present: Singles, out: Singles, scaling: Singles) -> Floa
     for rounds in range(MOST_ROUNDS + 1):
         _sweep(links, present, scaling, reach)
         per_head = _measure(out, scaling, reach, errors)
-        if errors.max() <= TOLERANCE or rounds == MOST_ROUNDS:
+        if max(errors) <= TOLERANCE or rounds == MOST_ROUNDS:
             break
         for i in range(len(out)):
             for k in range(LANES):
@@ -99,7 +100,7 @@ def _fit(links: Links, present: Singles, out: Singles, scaling: Singles) -> Floa
     return errors
 
 
-@njit(cache=True, error_model="numpy")
+@inner()
 def _sweep(links: Links, present: Singles, scaling: Singles, reach: Singles) -> None:
     """reach = W b, with b = present / Wᵀa."""
     _, first, area, weight = links
@@ -115,7 +116,7 @@ def _sweep(links: Links, present: Singles, scaling: Singles, reach: Singles) -> 
             store(reach, i, plus(load(reach, i), times(each(weight[link]), b)))
 
 
-@njit(cache=True, error_model="numpy")
+@inner()
 def _measure(out: Singles, scaling: Singles, reach: Singles, errors: Floats) -> Floats:
     """Fill in `errors`, and return the people in venues for each person who is out."""
     total, per_head = np.zeros(LANES), np.zeros(LANES)

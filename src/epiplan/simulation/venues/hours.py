@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from epiplan.model.arrays import Floats, Ints
 from epiplan.model.venues.city import HOURS, Singles
+from epiplan.simulation.compiled import inner
 from epiplan.simulation.venues.draws import binomial, poisson, ticket_for
 from epiplan.simulation.venues.lanes import Links, lane_rows
 from epiplan.simulation.venues.vectors import LANES, each, least, load, plus, store, times
@@ -55,13 +56,13 @@ class Block(NamedTuple):
     by_industry: Floats  # infections so far, (industries + home) × LANES
 
 
-@njit(cache=True, nogil=True)
-def start(block: Block, population: Floats, immune: Floats, p0: float) -> None:
+@njit(cache=True, nogil=True, error_model="numpy")
+def start(block: Block, population: Floats, immune: Floats, initial_share: float) -> None:
     keys, counts, _ = block
     for i in range(len(population)):
         at_risk = round(population[i] * (1 - immune[i]))
         for k in range(len(keys)):
-            exposed = binomial(ticket_for(keys[k], i * _DRAWS + _START), at_risk, p0)
+            exposed = binomial(ticket_for(keys[k], i * _DRAWS + _START), at_risk, initial_share)
             counts[SUSCEPTIBLE, i, k], counts[EXPOSED, i, k] = at_risk - exposed, exposed
             counts[REMOVED, i, k] = population[i] - at_risk
 
@@ -93,7 +94,7 @@ def run_day(
                 expected[kind, k] = 0
 
 
-@njit(cache=True, error_model="numpy")
+@inner()
 def _meet(
     links: Links,
     industry: Ints,
@@ -124,7 +125,7 @@ def _meet(
             store(force, i, plus(load(force, i), times(each(weight[link]), dose)))
 
 
-@njit(cache=True, error_model="numpy")
+@inner()
 def _move(
     block: Block, per_head: Floats, hour: int, rates: Rates, shares: Singles, force: Singles
 ) -> Floats:
@@ -136,14 +137,14 @@ def _move(
     for i in range(len(per_head)):
         draw = (hour * len(per_head) + i) * _DRAWS
         for k in range(len(keys)):
-            key, left, sick = keys[k], counts[SUSCEPTIBLE, i, k], counts[INFECTIOUS, i, k]
+            # In one type of integer, since each draw is compiled once for each type.
+            left, sick = np.intp(counts[SUSCEPTIBLE, i, k]), np.intp(counts[INFECTIOUS, i, k])
+            key, exposed = keys[k], np.intp(counts[EXPOSED, i, k])
             mean = np.float64(force[i, k]) * shares[2 * i + 1, k]
             out = poisson(ticket_for(key, draw + _VENUE), mean, left)
             at_home = rates.home * sick * per_head[i]
             home = binomial(ticket_for(key, draw + _HOME), left - out, at_home)
-            onset = binomial(
-                ticket_for(key, draw + _ONSET), int(counts[EXPOSED, i, k]), rates.onset
-            )
+            onset = binomial(ticket_for(key, draw + _ONSET), exposed, rates.onset)
             removed = binomial(ticket_for(key, draw + _REMOVAL), sick, rates.removal)
             if out + home + onset + removed == 0:
                 continue

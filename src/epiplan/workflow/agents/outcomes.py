@@ -6,9 +6,9 @@ import pandas as pd
 
 from epiplan.model.agents.kinds import PEOPLE, PLACES
 from epiplan.report.contents import Content
-from epiplan.simulation.agents.estimate import Estimate
 from epiplan.simulation.agents.outcome import Outcome
 from epiplan.simulation.agents.reproduction import Reproduction
+from epiplan.simulation.estimate import Estimate
 
 _CURVES = ("infected", "new_infections", "new_symptomatic", "new_deaths", "workers_absent")
 _STILL_GOING = 0.01  # infected on the last day, as a share of all who ever were

@@ -14,9 +14,9 @@ from epiplan.report.sections.agents_words import SCOPE, rate, stopping_budget
 from epiplan.report.sections.epidemic import curve_chart
 from epiplan.report.sections.trust import proof_in_words, trust_section
 from epiplan.report.words import amount, percent
-from epiplan.simulation.agents.estimate import Estimate
 from epiplan.simulation.agents.outcome import Outcome
 from epiplan.simulation.agents.reproduction import Reproduction
+from epiplan.simulation.estimate import Estimate
 from epiplan.workflow.agents.checking import (
     describe_disease,
     describe_policies,

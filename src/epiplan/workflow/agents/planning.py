@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -35,21 +34,26 @@ if TYPE_CHECKING:
 
 
 def plan(document: Document, options: Options) -> Result:
-    from epiplan.planning.agents.judge import plan_closures
+    from epiplan.planning.agents.judge import plan_agents
 
     loaded = load_agents(document)
     settings, readings = loaded.settings, list(loaded.readings)
     goal, runs = settings.goal, settings.simulation.runs
     goal.require_budget_only()
     with Runner(options.scheduler, options.workers, options.checkpoints) as runner:
-        spread = partial(runner.map, description="Simulating closures")
         yours = {}
         if options.plan_file is not None:
             theirs, reading = under_plan(loaded.outbreak, options.plan_file)
-            yours["yours"] = simulate_agents(theirs, runs, spread)
+            yours["yours"] = simulate_agents(theirs, runs, runner=runner)
             readings.append(reading)
-        limits = {"stop_below": goal.stop_below, "gap": goal.gap}
-        verdict = plan_closures(loaded.outbreak, goal.budget, runs, **limits, spread=spread)
+        verdict = plan_agents(
+            loaded.outbreak,
+            goal.budget,
+            runs,
+            stop_below=goal.stop_below,
+            gap=goal.gap,
+            runner=runner,
+        )
     verdict = replace(verdict, outcomes=verdict.outcomes | yours)
     answer, outcome = verdict.answer, verdict.outcomes["plan"]
     r0 = reproduction(outcome.outbreak, settings.simulation.index_cases)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING
 
 from epiplan.inputs.agents.load import load_agents
@@ -37,9 +36,10 @@ def simulate(document: Document, options: Options) -> Result:
     if describe_policies(outbreak):
         choices["none"] = replace(outbreak, policies=())
     with Runner(options.scheduler, options.workers, options.checkpoints) as runner:
-        spread = partial(runner.map, description="Simulating")
         runs = settings.simulation.runs
-        outcomes = {name: simulate_agents(one, runs, spread) for name, one in choices.items()}
+        outcomes = {
+            name: simulate_agents(one, runs, runner=runner) for name, one in choices.items()
+        }
     outcome, r0 = outcomes["policy"], reproduction(outbreak, settings.simulation.index_cases)
 
     def page(notes: Sequence[str]) -> "Page":

@@ -24,7 +24,7 @@ from epiplan.workflow.result import Result
 RANGES = {
     "psi": Range(515.0, 4886.0, 15),
     "beta_base": Range(0.0012, 0.024, 10, most=1.0),
-    "p0": Range(1e-5, 1e-2, 10, log=True, most=1.0),
+    "initial_share": Range(1e-5, 1e-2, 10, log=True, most=1.0),
 }
 _VENUE_R0 = (0.3, 6.0)  # what the range of psi gives where Chang's does not suit the city
 _NEAR_DAYS = 90
@@ -70,7 +70,7 @@ def calibrate(document: Document, options: Options) -> Result:
         "disease": settings.disease.model_copy(update={"r0": None, "home_share": None}).filled(
             best
         ),
-        "simulation": settings.simulation.model_copy(update={"initial_share": best.p0}),
+        "simulation": settings.simulation.model_copy(update={"initial_share": best.initial_share}),
         "calibration": target.settings,
     }
     # The notes on the disease spoke of the strength that the fit replaces.
@@ -118,7 +118,12 @@ def _ranges(
 
 
 def _at(disease: VenueDisease, point: Mapping[str, float]) -> VenueDisease:
-    return replace(disease, psi=point["psi"], beta_base=point["beta_base"], p0=point["p0"])
+    return replace(
+        disease,
+        psi=point["psi"],
+        beta_base=point["beta_base"],
+        initial_share=point["initial_share"],
+    )
 
 
 def _counts(model: _Model, point: Mapping[str, float]) -> Floats:

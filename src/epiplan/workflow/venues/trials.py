@@ -88,7 +88,7 @@ def _notes(loaded: LoadedVenues, fit: Fit) -> list[str]:
             f"No matrix on these visitors fits the hours exactly. The venues' totals hold, but the "
             f"areas' miss theirs by {fit.misplaced_share:.1%}. More weeks of visitors would help."
         )
-    if loaded.disease.p0 * city.population.sum() < 10:
+    if loaded.disease.initial_share * city.population.sum() < 10:
         notes.append(
             "Fewer than ten people are infected at the start, so many runs die out by chance. "
             "Raise simulation.initial_share for a steadier comparison."

@@ -1,15 +1,14 @@
 """A figure from random runs, with its 95% confidence interval."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betaincinv, stdtrit
 
 
-@dataclass(frozen=True)
-class Estimate:
+class Estimate(NamedTuple):
     """The ends are NaN where there is too little to tell, as with one run."""
 
     mean: float

@@ -1,0 +1,31 @@
+"""What a simulation asks of whoever runs its tasks. `studies.runner.Runner` is one."""
+
+from collections.abc import Callable, Iterable
+from typing import Protocol, TypeVar
+
+Shared = TypeVar("Shared")
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+
+
+class TaskRunner(Protocol):
+    def map(
+        self,
+        function: Callable[[Shared, Task], Outcome],
+        shared: Shared,
+        tasks: Iterable[Task],
+        description: str = ...,
+    ) -> list[Outcome]: ...
+
+
+def run_tasks(
+    runner: TaskRunner | None,
+    function: Callable[[Shared, Task], Outcome],
+    shared: Shared,
+    tasks: Iterable[Task],
+    description: str,
+) -> list[Outcome]:
+    """`function(shared, task)` for each task: in turn and in this process, without a runner."""
+    if runner is None:
+        return [function(shared, task) for task in tasks]
+    return runner.map(function, shared, tasks, description)
