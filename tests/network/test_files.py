@@ -57,6 +57,13 @@ def test_a_list_of_names_without_a_header_keeps_its_first_link(tmp_path):
     assert (network.links.toarray() == (CHAIN > 0)).all()
 
 
+def test_one_name_in_two_spellings_draws_a_warning_and_a_total_is_nobody(tmp_path):
+    loaded = load(tmp_path, "source,target\nAnn,Bo\nANN,Cy\n")
+    assert "'Ann' and 'ANN' count as different people" in loaded.readings[0].notes[-1]
+    people = "id,wage\n1,1\n2,1\n3,1\n4,1\nTotal,4\n"
+    assert len(load(tmp_path, LAYOUTS["links"], people).scenario.network) == 4
+
+
 def test_graphml_brings_its_attributes(tmp_path):
     graph = nx.from_numpy_array(CHAIN)
     nx.set_node_attributes(graph, dict(enumerate("aabb")), "department")
@@ -85,6 +92,7 @@ def test_people_are_joined_by_id_and_may_lack_contacts(tmp_path):
         ("source,target,weight\n1,2,-1\n", None, "edges.csv, row 2, column 'weight'"),
         ("source,target,weight\n1,2,1\n2,,1\n", None, "edges.csv, row 3, column 'target' is empty"),
         ("source,weight\n1,1\n2,1\n4,1\n", None, "recognised as the target"),
+        ("target,weight\na,1\nb,1\nc,1\n", None, "recognised as the source"),
         ("0\t1\t2\ta\tb\n20\t1\t2\tc\tb\n", None, "row 2 puts 1 in 'c'"),
         (LAYOUTS["links"], "id,group\n1,a\n2,a\n", "people.csv has no row for 3, 4"),
         (LAYOUTS["links"], "id,wage\n1,1\n2,1\n3,1\n4,1\n2,1\n", "row 6 repeats"),

@@ -28,7 +28,7 @@ def is_graphml(settings: LinksSettings) -> bool:
 def read_graphml(settings: LinksSettings) -> tuple[Contacts, Reading]:
     import networkx as nx
 
-    path = expand(settings.file)[0]
+    path = expand(settings.file or [])[0]
     try:
         with warnings.catch_warnings(action="ignore"):  # of keys without a type, and of ports
             graph = nx.read_graphml(io.BytesIO(unpack(path, settings.sheet)))

@@ -109,7 +109,8 @@ def _by_position(table: Links) -> None:
         table.require(SOURCE)
         table.require(TARGET)
         return
-    if table.has_header and len(names) > 3:
+    is_misplaced = any(role.fit(name) > 1 for role in (WEIGHT, TIME) for name in names[:2])
+    if table.has_header and (len(names) > 3 or is_misplaced):
         raise table.lacks("source")
     roles = ["source", "target", "weight"]
     if len(names) > 2 and (layout == "timed" or (layout is None and _starts_with_time(table))):

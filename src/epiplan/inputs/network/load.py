@@ -1,9 +1,11 @@
 """From a scenario file to the model of a contact network."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
+from unicodedata import normalize
 
-from epiplan.errors import InputError, suggestion
+from epiplan.errors import InputError, listing, suggestion
 from epiplan.inputs.document import Document
 from epiplan.inputs.network.contacts import Contacts
 from epiplan.inputs.network.graphml import is_graphml, read_graphml
@@ -12,6 +14,7 @@ from epiplan.inputs.network.links import from_list, from_matrix
 from epiplan.inputs.network.people import with_people
 from epiplan.inputs.network.settings import LinksSettings, NetworkSettings
 from epiplan.inputs.reading import Reading
+from epiplan.inputs.tables.words import plain_code
 from epiplan.model.calendar import Calendar
 from epiplan.model.network.disease import NetworkDisease
 from epiplan.model.network.generators import generate_network
@@ -83,6 +86,7 @@ def _read_network(
     size = f"{len(network):,} people, {network.links.nnz // 2:,} links"
     groups = f", {len(set(network.groups)):,} groups" if network.groups else ""
     facts, notes = (*reading.facts, f"{size}{groups}."), (*reading.notes, *network.notes)
+    notes += (*_lookalikes(network.ids, "people"), *_lookalikes(network.groups or (), "groups"))
     readings = (replace(reading, facts=facts, notes=notes), *others)
     return network, settings.model_copy(update=found), readings
 
@@ -104,6 +108,24 @@ def _read_contacts(settings: LinksSettings) -> tuple[Contacts, LinksSettings, Re
     table, layout = read_contact_table(settings)
     contacts = from_matrix(table) if layout == "matrix" else from_list(table, layout == "timed")
     return contacts, table.filled(layout=layout), table.reading()
+
+
+def _lookalikes(labels: Sequence[str], what: str) -> list[str]:
+    """One name typed in two ways would silently become two."""
+    first: dict[str, str] = {}
+    pairs = [
+        f"'{twin}' and '{label}'"
+        for label in dict.fromkeys(labels)
+        if (twin := first.setdefault(_plain(label), label)) != label
+    ]
+    warning = (
+        f"WARNING: {listing(pairs)} count as different {what}. If they are one, spell it alike."
+    )
+    return [warning] if pairs else []
+
+
+def _plain(label: str) -> str:
+    return plain_code(normalize("NFKC", label).casefold().rstrip("."))
 
 
 def _floors(given: float | dict[str, float], network: Network) -> float | list[float]:

@@ -11,8 +11,9 @@ from epiplan.inputs.ids.repeats import first_repeat, has_repeats
 from epiplan.inputs.network.contacts import Contacts
 from epiplan.inputs.tables.read import read_table
 from epiplan.inputs.tables.roles import Role
-from epiplan.inputs.tables.settings import FileSettings
+from epiplan.inputs.tables.settings import FileSettings, Ref
 from epiplan.inputs.tables.table import Table
+from epiplan.inputs.tables.words import is_total
 from epiplan.model.arrays import Ints
 
 _ID = Role("id", "person node name i label tag participant")
@@ -31,11 +32,16 @@ def with_people(contacts: Contacts, settings: FileSettings) -> tuple[Contacts, T
     known = Directory(list(contacts.ids))
     if table.has_header and settings.header is None and known.locate(table.names[:1])[0] >= 0:
         table = read_table(settings.model_copy(update={"header": False}), "people")
-    rows, extra = _rows(table, known)
+    column = _id_column(table, known)
+    totals = table.labels(column).where(lambda text: is_total(text) and text not in known.ids)
+    if totals.any():
+        table.note("its row of totals was dropped.")
+        table = table.take(~totals)
+    rows, extra = _rows(table, column, known)
     attributes: dict[str, Any] = {}
     for role in ATTRIBUTES:
-        if (column := table.find(role)) is not None:
-            values = table.texts(column) if role is GROUP else table.numbers(column)
+        if (ref := table.find(role)) is not None:
+            values = table.texts(ref) if role is GROUP else table.numbers(ref)
             attributes[role.name] = [values[row] for row in rows]
     if "group" not in attributes and len(table.names) == 2 and table.free():
         labels = table.texts(table.use("group", table.free()))
@@ -51,12 +57,19 @@ def with_people(contacts: Contacts, settings: FileSettings) -> tuple[Contacts, T
     ), table
 
 
-def _rows(table: Table[FileSettings], known: Directory) -> tuple[Ints, list[str]]:
+def _id_column(table: Table[FileSettings], known: Directory) -> Ref:
+    """Of the columns named like one, that which holds the most people of the network."""
+    if (column := table.given("id")) is not None:
+        return column
+    named = [name for name in table.free() if _ID.fit(name)] or table.free()[:1]
+    if not named:
+        raise table.lacks("id")
+    fits = {name: int((known.locate(table.labels(name).values) >= 0).sum()) for name in named}
+    return table.use("id", [max(named, key=lambda name: (fits[name], _ID.fit(name)))])
+
+
+def _rows(table: Table[FileSettings], column: Ref, known: Directory) -> tuple[Ints, list[str]]:
     """The row of each person of the network, then those of the others, whose ids follow."""
-    if (column := table.given("id")) is None:
-        named = [name for name in table.free() if _ID.fit(name)] or table.free()[:1]
-        fits = {n: int((known.locate(table.labels(n).values) >= 0).sum()) for n in named}
-        column = table.use("id", [max(named, key=lambda name: (fits[name], _ID.fit(name)))])
     labels = table.labels(column)
     places = known.locate(labels.values, loosely=False)
     extra = [labels.values[k] for k in np.flatnonzero(places < 0)]

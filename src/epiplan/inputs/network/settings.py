@@ -59,7 +59,7 @@ class CourseSettings(Section):
 
 
 class NetworkSimulationSettings(SimulationSettings):
-    initial_share: float = Field(NetworkDisease.initial_share, ge=0, le=1)
+    initial_share: float = Field(default=NetworkDisease.initial_share, ge=0, le=1)
     initial_infected: dict[str, float] | None = None
 
 

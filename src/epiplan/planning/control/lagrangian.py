@@ -68,7 +68,7 @@ class Search:
             self.prices = np.maximum(self.prices + self._stiffness * excess, 0.0)
             self.promise = cost + float(self.prices @ np.maximum(excess, 0.0))
             worst = excess.max(initial=0.0)
-            unsure = max(abs(cost - before), self.prices @ np.abs(excess) / 10)
+            unsure = max(abs(cost - before), float(self.prices @ np.abs(excess)) / 10)
             self.settled = worst <= effort.slack and unsure <= effort.gain * max(abs(cost), 1e-3)
             if self.settled:
                 advance(1 - (done - 1) / effort.rounds)

@@ -84,7 +84,7 @@ def rows_of(matrix: Sparse) -> tuple[Any, Any, Floats]:
     return matrix.indptr.astype(np.uint64), matrix.indices.astype(np.uint32), matrix.data + 0.0
 
 
-@njit(cache=True, fastmath=True)
+@njit(cache=True, fastmath=False)  # vectorised gathers are slower on rows this short
 def multiply(rows: Any, vector: Floats, out: Floats) -> None:
     starts, columns, entries = rows
     for i in range(len(starts) - 1):

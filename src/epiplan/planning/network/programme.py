@@ -16,6 +16,7 @@ from epiplan.simulation.network.course import course, growth
 
 _DEEPEST = 1e-4  # the first hour of work is infinitely valuable
 _SAMPLES_A_STEP = 4
+_MOST_EXPOSED = 2
 
 
 class NetworkProgramme:
@@ -48,6 +49,8 @@ class NetworkProgramme:
         # Infections that are there from the start make x′ large against a small cap.
         turnover = scenario.disease.start(network).mean() / scenario.disease.days
         firmness = (1 + turnover / scenario.max_incidence) ** -2 / nodes
+        # Of the people who share a lever, only the few most exposed hold it down.
+        firmness *= np.maximum(np.bincount(lever_of)[lever_of] / _MOST_EXPOSED, 1.0)
         self.stiffness = np.concatenate(
             [
                 np.tile(firmness * importance, nodes),

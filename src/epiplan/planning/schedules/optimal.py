@@ -31,7 +31,7 @@ def optimal(
     except UnreachableGoalError as error:  # immunity may yet bring the goal within reach
         first, obstacle = at_floors(epidemic, terms).activity, error
     work = (epidemic.scenario.region.trips.nnz + 100) * terms.calendar.weeks
-    effort = Effort() if work < _LARGE_WORK else Effort(rounds=6, steps=25)
+    effort = Effort() if work < _LARGE_WORK else Effort(rounds=4, steps=25)
     if constant := _search(epidemic, terms, [first[0]], effort, constant=True)[0]:
         baselines["constant"] = constant
     standing = constant.schedule.activity[0] if constant else first[0]
