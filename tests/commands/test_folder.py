@@ -44,10 +44,21 @@ def test_a_rerun_keeps_the_users_files_and_edits_and_drops_its_own_stale_ones(ep
 
 def test_a_file_of_the_users_under_a_name_that_is_needed_is_not_replaced(epiplan, project):
     plan(epiplan, 0.9)
-    Path("out/frontier.csv").write_text("mine")
+    Path("out/report.html").write_text("mine")
     before = snapshot(project)
-    assert epiplan("study", "frontier", "scenario.toml", "--out", "out").status == 2
+    assert epiplan("plan", "scenario.toml", "--set", "report.page=true", "--out", "out").status == 2
     assert snapshot(project) == before
+
+
+def test_only_a_plan_replaces_a_plan(epiplan, project):
+    plan(epiplan, 0.9)
+    before = snapshot(project)
+    assert (
+        epiplan("simulate", "scenario.toml", "--plan", "out/plan.csv", "--out", "out").status == 2
+    )
+    assert snapshot(project) == before
+    assert epiplan("plan", "scenario.toml", "--compare", "out/plan.csv", "--out", "out").status == 0
+    assert epiplan("verify", "out").status == 0
 
 
 @pytest.mark.parametrize("failure", [OSError(errno.ENOSPC, "No space left"), KeyboardInterrupt()])

@@ -84,6 +84,20 @@ def test_an_unreachable_goal_exits_with_3(epiplan, project):
     assert not (project / "out").exists()
 
 
+def test_the_lowest_r_that_is_named_can_be_had_and_neighbours_are_named(epiplan, project):
+    blocked = ("plan", "scenario.toml", "--set", "limits.neighbours=['002']", "--out", "out")
+    message = epiplan(*blocked).err
+    assert "above all 002" in message
+    lowest = message.partition("lowest R is ")[2].partition(". ")[0]
+    assert epiplan(*blocked, "--set", f"goal.r={lowest}").status == 0
+
+
+def test_a_tier_above_the_ceiling_is_simply_unused(epiplan, project):
+    changes = ("--set", "limits.tiers=[0, 0.5, 1, 1.5]", "--set", "report.page=true")
+    assert epiplan("plan", "scenario.toml", *changes, "--out", "out").status == 0
+    assert pd.read_csv("out/plan.csv")["activity"].max() <= 1
+
+
 def test_your_own_plan_file_is_scored(epiplan, project):
     (project / "mine.csv").write_text("id,activity\n3,0.5\n1,0.5\n2,0.5\n")
     done = epiplan("plan", "scenario.toml", "--compare", "mine.csv", "--out", "out")

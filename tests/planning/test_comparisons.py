@@ -77,3 +77,20 @@ def test_a_budget_of_nothing_is_proven_to_buy_nothing():
     plan = ep.plan(REGION, COVID, ep.Goal(budget=0))
     assert (plan.activity == 1).all()
     assert plan.r_lower_bound == pytest.approx(plan.r_before)
+
+
+@pytest.mark.parametrize("budget", [0.5, 0.9])
+def test_a_budget_is_not_spent_once_the_neighbours_set_r(budget):
+    flows = [[0, 24, 4, 59, 0, 35], [0, 94, 0, 65, 0, 70], [0, 24, 77, 31, 0, 0]]
+    flows += [[0, 91, 0, 66, 0, 39], [0, 0, 60, 0, 0, 67], [22, 40, 0, 93, 0, 36]]
+    people, jobs = [274, 642, 934, 10147, 20607, 158], [7264, 31540, 19, 424, 47716, 91081]
+    region, limits = ep.Region.from_arrays(people, flows, jobs), ep.Limits(neighbours={"5": 0.5})
+    plan = ep.plan(region, COVID, ep.Goal(budget=budget), limits=limits)
+    assert plan.r_after == pytest.approx(dense_r(plan.scenario, np.zeros(5)), rel=2e-4)
+    assert plan.cost == pytest.approx(semidefinite(plan.scenario, plan.r_target), abs=1e-3)
+
+
+def test_a_budget_in_tiers_is_bounded_by_the_continuous_answer():
+    plan = ep.plan(REGION, COVID, ep.Goal(budget=0.3), limits=ep.Limits(tiers=[0, 1]))
+    free = ep.plan(REGION, COVID, ep.Goal(budget=0.3))
+    assert plan.r_lower_bound == pytest.approx(free.r_after, rel=1e-3)

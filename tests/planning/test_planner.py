@@ -128,3 +128,12 @@ def test_the_inverse_cost_needs_no_path_even_where_ceilings_bind(monkeypatch, ta
     plan = ep.plan(region, COVID, ep.Goal(r=target), "inverse")
     assert (plan.activity == 1).any()
     assert plan.cost == pytest.approx(semidefinite(plan.scenario, target), abs=1e-5)
+
+
+def test_a_default_index_is_matched_by_id_when_the_ids_are_its_numbers_shuffled():
+    people, flows, jobs = pd.Series([30, 10, 20]), pd.DataFrame(np.tri(3)), pd.Series([9, 1, 4])
+    plain, shuffled = (
+        ep.Region.from_arrays(n, flows, jobs) for n in (people, people.sort_values())
+    )
+    assert shuffled.ids == ("1", "2", "0")
+    assert ep.plan(shuffled).activity == pytest.approx(ep.plan(plain).activity[[1, 2, 0]], abs=1e-6)

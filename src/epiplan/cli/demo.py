@@ -17,7 +17,7 @@ def demo(
     from epiplan.report.folder import earlier_files
     from epiplan.workflow.demo import INPUTS, SCENARIO, run_demo
 
-    earlier_files(out)
+    earlier_files(out, is_plan=True)
     result, edited = run_demo(kind, out, charts or ())
     show(result, out, edited)
     scenario = out / INPUTS / SCENARIO

@@ -34,6 +34,7 @@ def plan(
         lambda options: engine_for(document).plan(document, options),
         out,
         charts,
+        is_plan=True,
         plan_file=compare,
         scheduler=scheduler,
         workers=workers,

@@ -61,6 +61,7 @@ def run(
     out: Path,
     charts: Sequence[str] | None = None,
     *,
+    is_plan: bool = False,
     plan_file: Path | None = None,
     scheduler: str | None = None,
     workers: int | None = None,
@@ -70,7 +71,7 @@ def run(
     from epiplan.workflow.engines import Options
     from epiplan.workflow.result import save
 
-    earlier_files(out)  # refuse a bad place before the work, not after it
+    earlier_files(out, is_plan)  # refuse a bad place before the work, not after it
     checkpoints = out.resolve().with_name(f".{out.resolve().name}.tasks")
     plan_file = plan_file and plan_file.resolve()
     result = job(Options(plan_file, scheduler, workers, checkpoints))

@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Literal, get_args, get_origin
 
 from pydantic import (
     AfterValidator,
@@ -46,7 +46,9 @@ class Section(BaseModel):
     @classmethod
     def _true_is_not_one(cls, value: object, info: ValidationInfo) -> object:
         wanted = cls.model_fields[info.field_name or ""].annotation
-        if isinstance(value, bool) and bool not in (wanted, *get_args(wanted)):
+        kinds = (wanted, *get_args(wanted))
+        is_a_choice = any(get_origin(kind) is Literal for kind in kinds)  # which names its options
+        if isinstance(value, bool) and bool not in kinds and not is_a_choice:
             raise ValueError(f"{str(value).lower()} makes no sense here. Give a value.")
         return value
 

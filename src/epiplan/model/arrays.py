@@ -25,16 +25,19 @@ def read_only(array: Floats) -> Floats:
     return array
 
 
-def labels_of(values: Any) -> tuple[str, ...] | None:
-    """The ids that a mapping or a pandas object carries. A default 0, 1, 2 index is none."""
+def labels_of(values: Any, ids: Sequence[str] = ()) -> tuple[str, ...] | None:
+    """The ids that a mapping or a pandas object carries.
+
+    A default 0, 1, 2 index is none, unless `ids` are those same numbers in some order.
+    """
     if isinstance(values, Mapping):
         return tuple(str(key) for key in values)
     if not hasattr(values, "iloc"):
         return None
     index = values.index
-    if index.name is None and list(index) == list(range(len(index))):
-        return None
-    return tuple(str(label) for label in index)
+    labels = tuple(str(label) for label in index)
+    is_default = index.name is None and list(index) == list(range(len(index)))
+    return None if is_default and set(labels) != set(ids) else labels
 
 
 def positions(labels: Sequence[str], ids: Sequence[str], what: str) -> Ints:
@@ -73,7 +76,7 @@ def per_area(
     Labelled values are matched by id; the areas that they leave out get `default`. A default
     of NaN also lets NaN through, for "not set".
     """
-    labels = labels_of(values)
+    labels = labels_of(values, ids)
     given = as_floats(list(values.values()) if isinstance(values, Mapping) else values, what)
     if labels is not None and given.ndim == 1:
         array = np.full(len(ids), np.nan if default is None else default)

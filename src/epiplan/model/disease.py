@@ -71,8 +71,9 @@ class Disease:
         if len(given) != 1:
             found = f"has {' and '.join(given)}" if given else "has no strength"
             raise InputError(f"The disease {found}. Give exactly one of {', '.join(STRENGTHS)}.")
-        low = -self.slowest_rate if given == ["growth_rate"] else 0.0
-        require_number(getattr(self, given[0]), f"disease.{given[0]}", low, above=True)
+        # A daily growth rate above 3 can only be a percentage.
+        low, high = (-self.slowest_rate, 3.0) if given == ["growth_rate"] else (0.0, math.inf)
+        require_number(getattr(self, given[0]), f"disease.{given[0]}", low, high, above=True)
         require_number(self.home_share, "disease.home_share", high=1.0)
 
     def _check_stages(self) -> None:

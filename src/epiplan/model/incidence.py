@@ -69,8 +69,8 @@ def estimate_stages(
     require_number(look_ahead, "cases.look_ahead")
     if not len(dates):
         raise InputError("The cases have no dates. Give at least one day.")
-    days = np.array([day.toordinal() for day in dates])
-    today = days.max() - look_ahead if as_of is None else as_of.toordinal()
+    days = np.array([_ordinal(day) for day in dates])
+    today = days.max() - look_ahead if as_of is None else _ordinal(as_of)
     series = _series(area_counts(region, cumulative, len(days)), days, today, look_ahead)
     rate, rate_note = _reporting_rate(region, series.at(0), reporting_rate, seroprevalence)
 
@@ -88,13 +88,21 @@ def estimate_stages(
     return Estimate(infected, (series.at(0) - active) / rate, date.fromordinal(today), notes)
 
 
+def _ordinal(day: object) -> int:
+    """Of a date, a pandas or NumPy time, or text such as "2020-04-18"."""
+    try:
+        return date.fromisoformat(str(day)[:10]).toordinal()
+    except ValueError:
+        raise InputError(f"{day!r} is not a date. Give one such as 2020-04-18.") from None
+
+
 def area_counts(region: Region, cumulative: ArrayLike, days: int) -> Floats:
     counts = as_floats(cumulative, "The cases")
     if counts.shape != (len(region), days):
         raise InputError(
             f"The cases have shape {counts.shape}. Give {len(region)} areas × {days} dates."
         )
-    if labels := labels_of(cumulative):
+    if labels := labels_of(cumulative, region.ids):
         counts = counts[np.argsort(positions(labels, region.ids, "The index of the cases"))]
     wrong = ~(np.isfinite(counts) & (counts >= 0)).all(axis=1)
     if wrong.any():

@@ -49,6 +49,7 @@ class Levers:
     tiers: tuple[float, ...]
     unit: str
     tier_names: Mapping[float, str] = field(default_factory=dict)
+    places: tuple[str, ...] = ()  # their ids, where a message may need to name one
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -113,6 +114,7 @@ def build_levers(region: Region, limits: Limits, sectors: Sectors | None = None)
         tiers=limits.tier_levels,
         unit=region.unit if sectors is None else sectors.unit,
         tier_names=limits.tier_names,
+        places=region.ids,
     )
     return tighten(levers)
 
@@ -129,8 +131,9 @@ def _neighbours(region: Region, limits: Limits) -> Floats:
 
 def _ceilings(region: Region, limits: Limits) -> Floats:
     if isinstance(limits.max_activity, float) and limits.max_activity == np.inf:
-        # Where nobody goes, nothing would ever stop the activity from rising.
-        return np.where(region.present > 0, _UNBOUNDED, 1.0)
+        # Where nobody at risk goes, nothing would ever stop the activity from rising.
+        at_risk = region.population * region.away_share * (1 - region.immune) * region.transmission
+        return np.where(region.trips.T @ at_risk > 0, _UNBOUNDED, 1.0)
     return per_area(limits.max_activity, region.ids, "limits.max_activity", default=1.0)
 
 
@@ -162,7 +165,7 @@ def _owners(
 def _group_labels(region: Region, groups: Any) -> list[str]:
     """Each area's group; empty for an area that is in none."""
     given = list(groups.values() if isinstance(groups, Mapping) else groups)
-    if areas := labels_of(groups):
+    if areas := labels_of(groups, region.ids):
         by_place = dict(zip(positions(areas, region.ids, "limits.groups"), given, strict=True))
         given = [by_place.get(i) for i in range(len(region))]
     if len(given) != len(region):

@@ -127,7 +127,7 @@ def _one_each(items: Sequence[Any], ids: tuple[str, ...], what: str) -> tuple[An
         raise InputError(
             f"{what} has {len(listed)} entries. Give one for each of {len(ids)} areas."
         )
-    if labels := labels_of(items):
+    if labels := labels_of(items, ids):
         return tuple(listed[i] for i in np.argsort(positions(labels, ids, what)))
     return listed
 
@@ -136,7 +136,7 @@ def _coordinates(coordinates: ArrayLike, ids: tuple[str, ...]) -> Floats:
     points = as_floats(coordinates, "coordinates")
     if points.shape != (len(ids), 2):
         raise InputError("coordinates needs one row for each area: longitude, then latitude.")
-    if labels := labels_of(coordinates):
+    if labels := labels_of(coordinates, ids):
         points = points[np.argsort(positions(labels, ids, "coordinates"))]
     return read_only(points)
 
@@ -144,7 +144,7 @@ def _coordinates(coordinates: ArrayLike, ids: tuple[str, ...]) -> Floats:
 def _flow_matrix(flows: Any, ids: tuple[str, ...]) -> Sparse:
     n = len(ids)
     numbers = flows if sparse.issparse(flows) else as_floats(flows, "flows")
-    if numbers.ndim == 2 and (origins := labels_of(flows)):
+    if numbers.ndim == 2 and (origins := labels_of(flows, ids)):
         cells = sparse.coo_array(numbers)
         rows = positions(origins, ids, "The index of flows")[cells.row]
         columns = positions(list(map(str, flows.columns)), ids, "The header of flows")[cells.col]

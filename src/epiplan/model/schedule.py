@@ -19,6 +19,8 @@ class Schedule:
     activity: Floats  # periods × levers
 
     def __init__(self, days: Sequence[int] | ArrayLike, activity: ArrayLike) -> None:
+        if hasattr(activity, "columns"):
+            raise InputError("Give an array in the levers' order: a table's labels are not read.")
         starts, levels = as_floats(days, "days"), as_floats(activity, "activity")
         if starts.ndim != 1 or levels.ndim != 2 or len(starts) != len(levels) or not len(starts):
             raise InputError("A schedule needs one row of activities for each of its days.")

@@ -62,6 +62,8 @@ class Sectors:
         """
         if names is None:
             names = getattr(jobs, "columns", None)
+        elif hasattr(jobs, "columns") and set(names) <= set(jobs.columns):
+            jobs = jobs[list(names)]
         table = _jobs(region, jobs)
         sectors = tuple(map(str, range(table.shape[1]) if names is None else names))
         require_distinct(sectors, "The sectors' names")
@@ -101,7 +103,7 @@ class Sectors:
 
 def _jobs(region: Region, jobs: Any) -> Floats:
     table = as_floats(jobs, "jobs")
-    if table.ndim == 2 and (labels := labels_of(jobs)):
+    if table.ndim == 2 and (labels := labels_of(jobs, region.ids)):
         whole = np.zeros((len(region), table.shape[1]))
         whole[positions(labels, region.ids, "The index of jobs")] = table
         return whole

@@ -56,6 +56,11 @@ class State:
         _require_enough_residents(
             region, disease, stages, gone, "The state holds", "Give people, in the same areas."
         )
+        if 0 < max(stages.max(), gone.max()) < 1 and region.population.min() >= 10:
+            notes = (
+                *notes,
+                "WARNING: the state holds under one person everywhere. Give people, not shares.",
+            )
         return cls(region.ids, disease.stage_names, read_only(stages), gone, as_of, tuple(notes))
 
     @classmethod

@@ -11,7 +11,15 @@ _ALIKE = 0.15  # the spread of value for each person present, relative to its me
 
 
 def advice(plan: Plan) -> tuple[str, ...]:
-    return tuple(note for note in (_residents_as_value(plan), _slight_gain(plan)) if note)
+    notes = (_residents_as_value(plan), _budget_in_percent(plan), _slight_gain(plan))
+    return tuple(note for note in notes if note)
+
+
+def _budget_in_percent(plan: Plan) -> str | None:
+    budget = plan.question.budget
+    if budget is None or budget <= 1 or plan.question.cost.curve == "inverse":
+        return None
+    return f"WARNING: goal.budget = {budget:g} is more than all the value. For 20%, write 0.2."
 
 
 def _residents_as_value(plan: Plan) -> str | None:
@@ -32,6 +40,8 @@ def _residents_as_value(plan: Plan) -> str | None:
 def _slight_gain(plan: Plan) -> str | None:
     levers = plan.scenario.levers
     if np.array_equal(plan.activity, levers.upper):
+        if plan.question.budget is not None:
+            return "Nothing that the budget and the limits allow would lower R, so nothing closes."
         return "The goal already holds, so everything stays as open as the limits allow."
     uniform = plan.baselines.get("uniform")
     if uniform is None or not uniform.meets_goal or plan.r_target is None or len(levers) == 1:
@@ -42,7 +52,7 @@ def _slight_gain(plan: Plan) -> str | None:
         gain, words = uniform.cost - plan.cost, "of the total value"
     if gain >= _SLIGHT:
         return None
-    return f"Targeting gains little over a uniform closure: {gain:.2%} {words}. {_cause(plan)}"
+    return f"Targeting gains little over a uniform closure: {max(gain, 0.0):.2%} {words}. {_cause(plan)}"
 
 
 def _cause(plan: Plan) -> str:

@@ -143,6 +143,10 @@ def _r_after(problem: Problem, solution: Solution, at_most: float) -> float:
 def _gap_notes(found: Answer, problem: Problem) -> tuple[str, ...]:
     if found.gap <= found.question.gap:
         return ()
+    if not is_convex(problem) and found.r_lower_bound is not None:
+        return (
+            f"The best R within the budget lies between {found.r_lower_bound:.4g} and this plan's.",
+        )
     if not is_convex(problem):
         free = "any level could be set" if problem.tiers else "the capped cost were convex"
         return (

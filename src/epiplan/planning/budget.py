@@ -5,7 +5,7 @@ The least cost is convex in the target, and each certificate is a line beneath i
 no plan within the budget can beat.
 """
 
-from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,29 +20,33 @@ from epiplan.planning.solve import proven, solve
 _MOST_SOLVES = 60
 _R_RESOLUTION = 1e-6
 _BISECTIONS = 12
+# Just above the R of the floors, much value buys almost nothing and the path has no room.
+_ABOVE_FLOOR = {True: 1e-4, False: 1e-3}  # for small problems, and for large ones
 
 
 def lowest_r(problem: Problem, budget: float, gap: float) -> tuple[float, Solution]:
     """The lowest target that was met within the budget, and the plan that meets it."""
     if (least := problem.total_cost(problem.upper)) > budget + ROUNDING:
         raise UnreachableGoalError(
-            f"The ceilings alone cost {least:.4g} of the value, above goal.budget = {budget:g}. "
-            "Raise the budget or limits.max_activity.",
+            f"The most open plan that the limits allow costs {least:.4g}, above goal.budget = "
+            f"{budget:g}. Raise the budget, limits.max_activity or the top tier.",
             lowest=least,
         )
     free = problem.upper
     if problem.spread is None:
         free = np.where(problem.value > 0, problem.upper, problem.lower)
-    floor = problem.top(problem.lower)[0]
+    floor = problem.top(problem.lower)[0] * (1 + _ABOVE_FLOOR[problem.contacts.is_small])
     shut = cheapest(problem, 0.0, gap) if floor == 0 else None
     if shut and problem.total_cost(shut.activity) <= budget + ROUNDING:
         return 0.0, shut
     target, found = best = _standing(problem, free)
-    if target > floor * (1 + _R_RESOLUTION):
+    if target > floor:
         target, found = _newton(problem, budget, gap, floor, best)
     if is_convex(problem):
         return target, found
-    return _bisect(lambda r: cheapest(problem, r, gap), problem, budget, target, best)
+    reached, stepped = _bisect(problem, budget, gap, target, best)
+    # The continuous answer's bound is the one that says most about R.
+    return reached, replace(found, activity=stepped.activity, goal_weights=stepped.goal_weights)
 
 
 def _standing(problem: Problem, activity: Floats) -> tuple[float, Solution]:
@@ -58,15 +62,17 @@ def _standing(problem: Problem, activity: Floats) -> tuple[float, Solution]:
 
 
 def _newton(
-    problem: Problem, budget: float, gap: float, low: float, best: tuple[float, Solution]
+    problem: Problem, budget: float, gap: float, floor: float, best: tuple[float, Solution]
 ) -> tuple[float, Solution]:
     curve, found = Curve.of(problem), None
     aim = budget - min(gap, budget - problem.total_cost(problem.upper)) / 2
-    high = target = best[0]
-    for _ in range(_MOST_SOLVES):
+    low, high, target = floor, best[0], best[0]
+    for turn in range(_MOST_SOLVES):
         if high - low <= _R_RESOLUTION * high:
             break
-        if not low < target < high:  # halfway at first, then quickly towards a binding floor
+        if target <= low == floor > 0 and turn > 2:  # the budget may well reach the floor
+            target, floor = floor, 0.0
+        elif not low < target < high:
             target = low + (high - low) * (0.5 if found is None else 0.2)
         found = solve(problem, target, gap / 4, tidy=True, near=found)
         if found is None:
@@ -84,16 +90,12 @@ def _newton(
 
 
 def _bisect(
-    planner: Callable[[float], Solution | None],
-    problem: Problem,
-    budget: float,
-    low: float,
-    best: tuple[float, Solution],
+    problem: Problem, budget: float, gap: float, low: float, best: tuple[float, Solution]
 ) -> tuple[float, Solution]:
     """For tiers and caps, whose cost falls in steps: `low` is the continuous answer."""
     target = low
     for _ in range(_BISECTIONS):
-        found = planner(target)
+        found = cheapest(problem, target, gap)
         if found is not None and problem.total_cost(found.activity) <= budget:
             reached = min(target, problem.top(found.activity)[0] * (1 + 1e-9))
             best = (reached, proven(problem, reached, found))

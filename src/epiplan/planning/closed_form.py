@@ -9,7 +9,7 @@ from itertools import count
 
 import numpy as np
 
-from epiplan.model.arrays import Bools, Floats
+from epiplan.model.arrays import Bools, Floats, ratio
 from epiplan.model.cost import Cost
 from epiplan.planning.conjugate import conjugate_gradients
 from epiplan.planning.problem import Problem
@@ -47,11 +47,9 @@ def closed_form(problem: Problem, gap: float) -> tuple[Floats, Floats] | None:
     if not (v[share > 0] > 0).all():
         return None
     # Any positive v gives a plan that meets the goal, so an inexact solve costs only gap.
-    with np.errstate(divide="ignore", invalid="ignore"):
-        openness = np.where(share > 0, np.minimum(v / load, ceiling), 0.0)
-    activity = np.minimum(
-        problem.to_levers(openness / np.where(share > 0, share, 1) ** 2), problem.upper
-    )
+    # As a share of the ceiling, so that a held lever ends exactly on it.
+    reached = np.where(load * ceiling > v, ratio(v, load * ceiling), 1.0)
+    activity = problem.upper * reached[problem.shares.tocsc().indices]
     if (activity < problem.lower).any():
         return None
     return activity, weights

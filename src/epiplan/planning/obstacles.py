@@ -11,18 +11,20 @@ _WORTH_NAMING = 0.02
 
 def unreachable(question: Question, problem: Problem, target: float) -> UnreachableGoalError:
     """Split the R that remains at the floors among homes, neighbours and the floors themselves."""
-    levers = question.levers
+    levers, places = question.levers, question.levers.places
     lowest, pattern = problem.top(problem.lower)
     squares = problem.contacts.to_places(pattern) ** 2 / lowest
     fixed = problem.fixed * squares
     floors = problem.to_levers(squares) * problem.lower
     worst = np.argsort(-floors)[: int((floors > _WORTH_NAMING * floors.max()).sum())]
     named = listing(f"{levers.label(k)} at {levers.lower[k]:g}" for k in worst)
+    outside = np.argsort(-fixed[: len(levers.fixed)])[: np.count_nonzero(levers.fixed)]
+    who = f", above all {listing((places[j] for j in outside), 3)}" if places else ""
     keys = "limits.min_activity" + (", limits.tiers" if levers.tiers else "")
     keys += ", the sectors' min_activity" if levers.sectors else ""
     causes = [
         (fixed[len(levers.fixed) :].sum(), "homes, which no closure reaches (disease.home_share)"),
-        (fixed[: len(levers.fixed)].sum(), "places outside the plan's reach (limits.neighbours)"),
+        (fixed[: len(levers.fixed)].sum(), f"places beyond the plan (limits.neighbours){who}"),
         (floors.sum(), f"floors ({keys}), above all {named}"),
     ]
     parts = [
@@ -32,6 +34,12 @@ def unreachable(question: Question, problem: Problem, target: float) -> Unreacha
     ]
     return UnreachableGoalError(
         f"R = {target:.6g} cannot be reached: with everything at its floor, the lowest R is "
-        f"{lowest:.6g}. Of that, {'; '.join(parts)}. Ease those, or ask for a higher R.",
+        f"{_rounded_up(lowest):.6g}. Of that, {'; '.join(parts)}. Ease those, or ask for a higher R.",
         lowest=lowest,
     )
+
+
+def _rounded_up(r: float) -> float:
+    """To six digits, so that a user who asks for the figure shown can have it."""
+    step = 10.0 ** (np.floor(np.log10(r)) - 5)
+    return float(np.ceil(r / step - 1e-7) * step)

@@ -22,6 +22,7 @@ from epiplan.report.contents import Content, write_content
 from epiplan.version import FORMAT
 
 SUMMARY = "summary.json"
+PLANS = ("plan", "schedule")  # the kinds of result that can be verified
 
 
 def digest(path: Path) -> str:
@@ -34,17 +35,24 @@ def read_summary(folder: Path) -> dict[str, Any]:
         summary = json.loads((folder / SUMMARY).read_bytes())
     except (OSError, ValueError):
         summary = None
-    if not (isinstance(summary, dict) and {"format", "version", "files"} <= summary.keys()):
+    kinds = {"format": int, "version": str, "kind": str, "inputs": dict, "files": dict}
+    if not (
+        isinstance(summary, dict) and all(isinstance(summary.get(k), t) for k, t in kinds.items())
+    ):
         raise InputError(f"{folder} has no readable {SUMMARY}. Give a folder that epiplan wrote.")
     if summary["format"] != FORMAT:
         raise InputError(f"{folder} is in format {summary['format']}. Upgrade epiplan to open it.")
     return summary
 
 
-def earlier_files(out: Path) -> Mapping[str, str]:
+def earlier_files(out: Path, is_plan: bool) -> Mapping[str, str]:
     """The hashes of an earlier result in `out`. Refuses any place that a result may not take."""
-    if not out.exists():
+    try:
+        out.stat()
+    except FileNotFoundError:
         return {}
+    except OSError as error:
+        raise InputError(f"Cannot write {out}: {error.strerror}. Give another --out.") from None
     if not out.is_dir():
         raise InputError(f"{out} is a file. Give --out a folder.")
     if Path.cwd().is_relative_to(out.resolve()):
@@ -52,12 +60,15 @@ def earlier_files(out: Path) -> Mapping[str, str]:
     if not (names := sorted(path.name for path in out.iterdir())):
         return {}
     try:
-        return dict(read_summary(out)["files"])
+        earlier = read_summary(out)
     except InputError:
         raise InputError(
             f"{out} holds files that epiplan did not write ({listing(names, 3)}). "
             "Give --out a new or empty folder."
         ) from None
+    if earlier["kind"] in PLANS and not is_plan:
+        raise InputError(f"{out} holds a plan, which only a plan may replace. Give another --out.")
+    return dict(earlier["files"])
 
 
 def write_folder(
@@ -67,7 +78,7 @@ def write_folder(
 
     The user's own files stay, as do those in `keep`, which the new result has read.
     """
-    earlier, out = earlier_files(out), out.resolve()
+    earlier, out = earlier_files(out, summary["kind"] in PLANS), out.resolve()
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=f".{out.name}.", dir=out.parent) as scratch:

@@ -49,7 +49,7 @@ def run(
     if command not in ("plan", "simulate"):
         raise InputError(f"command is {command!r}. Give 'plan' or 'simulate'.")
     document, folder = _document(scenario, sections), Path(out)
-    earlier_files(folder)
+    earlier_files(folder, command == "plan")
     options = Options(plan_file=None if plan is None else Path(plan).resolve())
     save(getattr(engine_for(document), command)(document, options), folder, charts)
     return read_summary(folder)

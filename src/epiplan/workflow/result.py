@@ -9,7 +9,7 @@ from epiplan.inputs.document import to_toml
 from epiplan.inputs.reading import Reading
 from epiplan.inputs.settings import Settings, relative_to
 from epiplan.report.contents import Content
-from epiplan.report.folder import digest, write_folder
+from epiplan.report.folder import PLANS, digest, write_folder
 from epiplan.version import FORMAT, __version__
 
 if TYPE_CHECKING:
@@ -51,7 +51,9 @@ def save(
     `charts` are picture formats. `staged` is a folder of generated inputs that moves into `out`.
     """
     home, files = out.resolve(), dict(result.files)
-    read = sorted({path for reading in result.readings for path in reading.files})
+    # A plan that was only compared is no part of the proof, and may be the one being replaced.
+    inputs = [one for one in result.readings if one.table != "plan" or result.kind not in PLANS]
+    read = sorted({path for reading in inputs for path in reading.files})
     if staged is not None:
         made = sorted(path for path in staged.rglob("*") if path.is_file())
         files |= {path.relative_to(staged).as_posix(): path.read_bytes() for path in made}

@@ -72,8 +72,8 @@ def verify_cost(
     require_claim(summary, "cost_lower_bound", -math.inf, bound)
     require_claim(summary, "gap", cost - claimed(summary, "cost_lower_bound"))
     return (
-        f"It costs {cost:.6f}, and no plan that meets the goal costs less than "
-        f"{min(bound, cost):.6f} (gap {max(cost - bound, 0):.1e})."
+        f"It costs {cost:z.6f}, and no plan that meets the goal costs less than "
+        f"{min(bound, cost):z.6f} (gap {max(cost - bound, 0):.1e})."
     )
 
 

@@ -66,7 +66,7 @@ def _limits(scenario: Scenario) -> list[str]:
         found.append(
             f"Where there is a floor on activity, it is {_span(levers.lower[levers.lower > 0])}."
         )
-    if levers.upper.min() < max(levers.tiers, default=1):
+    if levers.upper.min() < min(max(levers.tiers, default=1), 1):
         found.append(f"Where there is a ceiling, it is {_span(levers.upper[levers.upper < 1])}.")
     if levers.spread is not None:
         found.append(f"No two areas differ by more than {100 * levers.spread:.3g} points.")
