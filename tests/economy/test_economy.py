@@ -94,12 +94,23 @@ def test_bad_tables(table, old, new, words):
         ",722,11,exports\n11,500,150,350\n722,100,200,1700\n",
         "T\n\nx;11;722\n11;150,0;500\n722;200;100\nwages;600;1.000\nimports;50;400\nSource: us\n",
         "sector,11,722,output\n11,150,500,1000\n722,200,100,2000\n",
+        "sector,11,722,demand,value_added\n11,150,500,350,650\n722,200,100,1700,1400\n",
+        "sector,11,722,value added,output\n11,150,500,650,1000\n722,200,100,1400,2000\n",
+        "sector,11,722,demand,jobs\n11,150,500,350,40\n722,200,100,1700,90\n",
+        TABLE + "Employment (thousands),,40,90,\n",
         "sector,11,722,demand,Total\n11,150,500,350,1000\n722,200,100,1700,2000\nTotal,350,600,,\n",
     ],
 )
 def test_other_ways_to_write_the_table(table, text):
     table.write_text(text)
     assert read_economy(table).total_requirements == pytest.approx(INVERSE)
+
+
+def test_a_table_that_cannot_be_checked_says_so(epiplan, table):
+    shock = "sector,demand_lost\n11,1\n"
+    assert "could not be checked" not in impact(epiplan, table, shock).out
+    table.write_text("sector,11,722,x\n11,150,500,1000\n722,200,100,2000\n")
+    assert "could not be checked" in impact(epiplan, table, shock).out
 
 
 def test_use_and_make_agree_with_the_rounds_of_orders():

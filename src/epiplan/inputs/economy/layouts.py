@@ -24,6 +24,7 @@ _ITS_PARTS = _pattern(
 _NOT_VALUE_ADDED = _pattern(r".*\bimport|.*on products$")
 _HOUSEHOLDS = _pattern(r"(f010|f01000|p3 s1[45])$|(final .*by )?households?$|personal consumption")
 _SUBTOTAL = _pattern(r"p3 s1$")  # ONS's sum of the three columns after it
+_NOT_MONEY = _pattern(r"(employment|employees|jobs|workers|ftes?)( \(.*\))?$")
 _COMMODITIES_ONLY = _pattern(r"(used|s00401)$")
 _SPLIT = _pattern(r".*(sectornumber|use of commodities|make of commodities)")
 
@@ -103,7 +104,11 @@ def from_symmetric(table: Matrix) -> tuple[Economy, list[str]]:
     _require_no_stray_sector(table, rows, columns)
     flows = table.values[np.ix_(rows, columns)]
     added, primary = _primary_inputs(table, rows, columns)
-    sales = table.values[np.ix_(rows, [*columns, *_others(table.columns, columns)])]
+    beside = [k for k in _others(table.columns, columns) if table.columns[k].matches(_VALUE_ADDED)]
+    if added is None and beside:  # a column, as where each sector's figures are in one row
+        added = table.values[rows, beside[0]]
+        primary = np.vstack([primary, added])
+    sales = table.values[np.ix_(rows, [*columns, *_final_uses(table, columns)])]
     inputs = np.vstack([flows, primary]).T
     sides = [(side, claim) for side, claim in ((sales, _SALES), (inputs, _INPUTS))]
     sides = [(side, claim) for side, claim in sides if side.shape[1] > len(rows)]
@@ -144,13 +149,18 @@ def _require_no_stray_sector(table: Matrix, rows: Sequence[int], columns: Sequen
 
 
 def _others(headings: Sequence[Heading], taken: Sequence[int]) -> list[int]:
-    """The rows or columns that are neither totals nor among those taken."""
-    skipped = set(taken)
+    """The rows or columns that are neither totals, nor counts of jobs, nor among those taken."""
+    skipped, aside = set(taken), (_OUTPUT, _SUBTOTAL, _NOT_MONEY)
     return [
         k
         for k, one in enumerate(headings)
-        if not (k in skipped or one.is_total or one.matches(_OUTPUT) or one.matches(_SUBTOTAL))
+        if not (k in skipped or one.is_total or any(map(one.matches, aside)))
     ]
+
+
+def _final_uses(table: Matrix, columns: Sequence[int]) -> list[int]:
+    others = _others(table.columns, columns)
+    return [k for k in others if not table.columns[k].matches(_VALUE_ADDED)]
 
 
 def _total(values: Floats, headings: Sequence[Heading], parts: Floats) -> Floats:
@@ -173,6 +183,6 @@ def _primary_inputs(
 
 
 def _spending(table: Matrix, rows: Sequence[int], columns: Sequence[int]) -> Floats:
-    final = _others(table.columns, columns)
+    final = _final_uses(table, columns)
     own = [k for k in final if table.columns[k].matches(_HOUSEHOLDS)]
     return np.asarray(table.values[np.ix_(rows, own or final)].sum(axis=1))

@@ -28,6 +28,10 @@ _WITH_IMPORTS = (
     "The use table counts imported inputs as if they were made at home, which overstates the "
     "losses of domestic suppliers. Give the import matrix to take them out."
 )
+_UNCHECKED = (
+    "The accounts of {} could not be checked, since it gives output in one way only. Any column "
+    "beside the sectors counts as final demand, unless it is headed output or value_added."
+)
 
 
 def read_economy(
@@ -64,7 +68,9 @@ def load_economy(settings: EconomySettings) -> tuple[Economy, Reading]:
         f"and value added of {economy.value_added.sum():,.0f} ({unit})."
     )
     files = (settings.table, settings.make, settings.imports, settings.concordance)
-    notes = (_WITH_IMPORTS,) if settings.make and not settings.imports else ()
+    notes: tuple[str, ...] = (_WITH_IMPORTS,) if settings.make and not settings.imports else ()
+    if not checked:
+        notes = (_UNCHECKED.format(table.name),)
     return economy, Reading("economy", tuple(filter(None, files)), (size, *checked), notes)
 
 
