@@ -106,6 +106,19 @@ def test_odd_scenarios_still_get_a_whole_report(run, sets):
     assert json.loads((done.folder / "summary.json").read_text())["runs"] >= 1
 
 
+@pytest.mark.parametrize(
+    ("key", "warns"),
+    [
+        ("start_day=39", False),
+        ("start_day=40", True),
+        ("start_cases=11", False),
+        ("start_cases=3001", True),
+    ],
+)
+def test_a_policy_that_never_starts_draws_a_warning(run, key, warns):
+    assert ("started in no run" in " ".join(run("simulate", f"policy.{key}").out.split())) == warns
+
+
 def test_a_strength_alone_keeps_the_papers_stages(tmp_path):
     keys = {"agents": {"people": 10}, "disease": {"r0": 3.0, "days": {"exposed": 2}}}
     illness = load_agents(Document(keys, tmp_path)).outbreak.illness

@@ -1,12 +1,16 @@
 """The five verbs, as a user types them."""
 
 import tomllib
+from datetime import time
 
 import pandas as pd
 import pytest
 from dask_cluster import DaskCluster
 
 from epiplan.inputs.demo import venues as demo
+from epiplan.inputs.document import Document
+from epiplan.inputs.venues.load import load_venues
+from epiplan.model.venues.measures import Close
 
 QUICK = ("--set", "simulation.days=21", "--set", "simulation.runs=20")
 BARE = ("--set", "closures.compare=false", "--set", "report.page=false")
@@ -100,6 +104,22 @@ def test_a_stored_plan_and_a_schedule_run_in_the_engine(epiplan, scenario, tmp_p
     assert scored.summary["baselines"]["yours"]["r_after"] == pytest.approx(0.9, abs=1e-3)
 
 
+def test_a_bare_path_and_a_time_of_day_are_understood(scenario):
+    curfew = {"kind": "close", "after": "18:00", "until": time(5)}
+    keys = {"venues.visits": "visits.csv", "measures": [curfew]}
+    loaded = load_venues(Document.read(scenario).with_keys(keys))
+    assert loaded.measures == (Close(after=18, until=5),)
+    assert loaded.settings.venues.visits.file == scenario.parent / "visits.csv"
+
+
+def test_a_stay_in_seconds_is_converted(scenario):
+    minutes = load_venues(Document.read(scenario)).city.stay
+    venues = pd.read_csv(scenario.parent / "venues.csv")
+    venues["stay_seconds"] = venues.pop("stay_minutes") * 60
+    venues.to_csv(scenario.parent / "venues.csv", index=False)
+    assert load_venues(Document.read(scenario)).city.stay == pytest.approx(minutes)
+
+
 def test_a_cluster_gives_the_same_runs(epiplan, scenario, tmp_path):
     keys = (scenario, *QUICK, "--set", "report.page=false")
     here = epiplan("simulate", *keys, "--out", tmp_path / "here")
@@ -123,6 +143,10 @@ def test_a_cluster_gives_the_same_runs(epiplan, scenario, tmp_path):
         ("goal.falling=total", 2, "goal.falling is for areas"),
         ("measures=[{kind='close', industries=['999']}]", 2, "no venue's code starts with"),
         ("measures=[{kind='close', name='none'}]", 2, "cannot be called 'none'"),
+        ("measures=[{kind='close', after='18:30'}]", 2, "toml: measures.1.after is 18:30. Give"),
+        ("measures=[{kind='close', start='March'}]", 2, "Give a date such as"),
+        ("measures=[{kind='cap', share=true}]", 2, "measures.1.share cannot be true"),
+        ("measures=[{kind='cap', share=20}]", 2, "toml: measures.1.share is 20"),
         ("limits.industry_floors={9=1}", 2, "no venue's code starts with"),
         ("disease.home_share=0.5", 3, "homes alone"),
         ("limits.min_activity=0.9", 3, "cannot be reached"),

@@ -106,7 +106,7 @@ def test_a_users_own_kind_can_be_written_in_a_scenario():
             r"measures\.3\.industry'. Did you mean 'industries'",
         ),
         ({"kind": "cap"}, "either share or people"),
-        ({"kind": "cap", "share": 20}, r"measures\.share is 20"),
+        ({"kind": "cap", "share": 20}, r"measures\.3\.share is 20"),
         ({"kind": "close", "after": "six"}, r"measures\.3\.after"),
         ({"kind": "close", "after": 5, "until": 5}, "no hours"),
     ],

@@ -2,9 +2,10 @@
 
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Discriminator, Field, StrictBool, Tag
+from pydantic import Discriminator, Field, StrictBool, Tag
 
 from epiplan.errors import InputError
+from epiplan.inputs.sections.bare_path import OR_PATH
 from epiplan.inputs.sections.calibration import SearchSettings
 from epiplan.inputs.sections.disease import DiseaseSettings
 from epiplan.inputs.sections.goal import GoalSettings
@@ -26,10 +27,7 @@ from epiplan.model.disease import STRENGTHS, Disease
 
 # Without this, `stay_home = true` and `close = true` would be read as 1.
 Number = Annotated[float, Field(strict=True)]
-OwnTable = Annotated[
-    FileSettings,
-    BeforeValidator(lambda given: {"file": given} if isinstance(given, str) else given),
-]
+OwnTable = Annotated[FileSettings, OR_PATH]
 
 
 class AgeSettings(Section):

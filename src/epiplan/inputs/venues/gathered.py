@@ -18,6 +18,7 @@ from epiplan.model.venues.city import Singles
 
 SQUARE_FEET_IN_A_METRE = 10.7639
 _WEEK_IN_MINUTES = 7 * 24 * 60
+_MINUTES_IN = {"hour hours hrs": 60, "second seconds sec secs": 1 / 60}
 _NAME = Role("name", "location_name venue_name title", avoid="category industry brand brands")
 _INDUSTRY = Role(
     "industry", "naics_code naics industry_code sector sic nace", avoid="name visits visitors"
@@ -73,7 +74,7 @@ class Facts:
                     ),
                 )
         if (ref := table.find(_STAY)) is not None:
-            per_unit = 60 if mentions(str(ref), "hour hours hrs") else 1
+            per_unit = next((n for unit, n in _MINUTES_IN.items() if mentions(str(ref), unit)), 1)
             stay = table.numbers(ref, high=_WEEK_IN_MINUTES / per_unit, missing=np.nan) * per_unit
             self.stays.append((venues[stay >= 0], stay[stay >= 0]))
         if (ref := table.find(_FLOOR_AREA) or table.find(_ANY_AREA)) is not None:

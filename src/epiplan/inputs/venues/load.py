@@ -37,10 +37,13 @@ class LoadedVenues:
 def load_venues(document: Document) -> LoadedVenues:
     settings = document.parse(VenueSettings)
     # Faults in the scenario itself come before any file is read.
-    _require_supported(settings)
     given, simulation = list(enumerate(settings.measures or (), 1)), settings.simulation
-    measures, closures = [one.build(k) for k, one in given], settings.build_closures()
-    settings.disease.course(simulation.initial_share)
+    try:
+        _require_supported(settings)
+        measures, closures = [one.build(k) for k, one in given], settings.build_closures()
+        settings.disease.course(simulation.initial_share)
+    except InputError as error:
+        raise InputError(f"{document.name}: {error}") from None
 
     roster, raw, venues = gather(settings.venues, settings.areas)
     per_area = PerAreaReader(roster)

@@ -1,14 +1,16 @@
 """The scenario of a city of venues."""
 
+import re
 from dataclasses import asdict, fields
 from datetime import date
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError, model_validator
 
 from epiplan.errors import InputError, suggestion
 from epiplan.inputs.areas.settings import AreasSettings
 from epiplan.inputs.economy.settings import EconomySettings
+from epiplan.inputs.sections.bare_path import OR_PATH
 from epiplan.inputs.sections.calibration import SearchSettings
 from epiplan.inputs.sections.goal import CostSettings, GoalSettings
 from epiplan.inputs.sections.report import ReportSettings
@@ -19,6 +21,9 @@ from epiplan.model.venues.city import City
 from epiplan.model.venues.closures import PARTS, Closures
 from epiplan.model.venues.disease import DAYS, DEFAULT_PRESET, PRESETS, RUNS, VenueDisease
 from epiplan.model.venues.measures import KINDS, Measure
+
+OwnTable = Annotated[TableSettings, OR_PATH]
+_ON_THE_HOUR = re.compile(r"(\d\d?):00(:00)?")
 
 
 class VenuesSettings(TableSettings):
@@ -32,12 +37,12 @@ class VenuesSettings(TableSettings):
     clip: bool = True
     keep_parents: bool = False
     smooth_spikes: bool = True
-    visitors: TableSettings | None = None
-    visits: TableSettings | None = None
-    patterns: TableSettings | None = None
-    geometry: TableSettings | None = None
-    panel: TableSettings | None = None
-    distancing: TableSettings | None = None
+    visitors: OwnTable | None = None
+    visits: OwnTable | None = None
+    patterns: OwnTable | None = None
+    geometry: OwnTable | None = None
+    panel: OwnTable | None = None
+    distancing: OwnTable | None = None
 
     @model_validator(mode="after")
     def _one_layout(self) -> Self:
@@ -107,7 +112,7 @@ class MeasureSettings(Section):
     kind: str
 
     def build(self, number: int) -> Measure:
-        place, keys = f"measures.{number}", self.model_extra or {}
+        place, keys = f"measures.{number}", dict(self.model_extra or {})
         if self.kind not in KINDS:
             raise InputError(
                 f"{place}.kind is '{self.kind}'.{suggestion(self.kind, KINDS)} "
@@ -116,21 +121,51 @@ class MeasureSettings(Section):
         known = [field.name for field in fields(KINDS[self.kind])]
         for key in keys.keys() - known:
             hint = suggestion(key, known) or f" The keys of '{self.kind}' are {', '.join(known)}."
-            raise InputError(f"Unknown key '{place}.{key}'.{hint}")
+            raise InputError(f"unknown key '{place}.{key}'.{hint}")
+        for field in fields(KINDS[self.kind]):
+            if isinstance(keys.get(field.name), bool) and "bool" not in str(field.type):
+                raise InputError(f"{place}.{field.name} cannot be true or false. Give a value.")
         if isinstance(keys.get("industries"), str | int):
-            keys = {**keys, "industries": [keys["industries"]]}
+            keys["industries"] = [keys["industries"]]
+        for key in keys.keys() & {"after", "until"}:
+            keys[key] = _hour(keys[key], f"{place}.{key}")
         try:
             return TypeAdapter(KINDS[self.kind]).validate_python(keys)
         except ValidationError as error:
-            first = error.errors()[0]
-            key, message = "".join(f".{k}" for k in first["loc"][:1]), first["msg"]
-            raise InputError(f"{place}{key}: {message.removeprefix('Value error, ')}") from None
+            raise InputError(_explained(error, place)) from None
 
     def filled(self, measure: Measure) -> "MeasureSettings":
         keys: dict[str, Any] = {
             field.name: getattr(measure, field.name) for field in fields(measure)
         }
         return MeasureSettings(kind=self.kind, **{k: v for k, v in keys.items() if v is not None})
+
+
+def _hour(given: object, key: str) -> object:
+    """Such as 18, "18:00" or TOML's 18:00:00."""
+    if clock := _ON_THE_HOUR.fullmatch(str(given)):
+        return int(clock[1])
+    if not str(given).removesuffix(".0").isdecimal():
+        raise InputError(f"{key} is {given}. Give a whole hour of the day, such as 18.")
+    return given
+
+
+def _explained(error: ValidationError, place: str) -> str:
+    first = error.errors()[0]
+    if first["type"] == "value_error":  # the kind's own check, which does not know its number
+        message = first["msg"].removeprefix("Value error, ")
+        return (
+            message.replace("measures", place, 1)
+            if message.startswith("measures.")
+            else f"{place}: {message}"
+        )
+    key = ".".join([place, *map(str, first["loc"][:1])])
+    if first["type"] == "missing":
+        return f"'{key}' is missing. Add it."
+    wanted = first["msg"].removeprefix("Input should be ").partition(",")[0]
+    if first["loc"][:1] in (("start",), ("end",)):
+        wanted = "a date such as 2020-03-16, or a day counted from 0"
+    return f"'{key}' is {first['input']!r}. Give {wanted}."
 
 
 class ClosuresSettings(Section):

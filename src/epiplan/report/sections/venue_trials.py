@@ -42,8 +42,8 @@ def equal_cost_section(comparison: Comparison) -> Section:
     formats = dict.fromkeys(frame.columns[1:3], ".2%") | dict.fromkeys(frame.columns[3:5], ",.0f")
     wins, losses = (frame["Outcome"].tolist().count(word) for word in ("Plan wins", "Plan loses"))
     intro = (
-        f"The plan was simulated hour by hour against {len(matched)} rivals. It infects clearly "
-        f"fewer people than {wins or 'none'} of them, and clearly more than {losses or 'none'}. "
+        f"Planning was simulated hour by hour against {len(matched)} rivals. It clearly leaves "
+        f"fewer people infected in {wins} of these trials, and more in {losses or 'none'}. "
         "The two cuts cost what this plan costs. Each measure meets the plan with the lowest R "
         "that its own cost would buy over the same days. A plan bounds the fastest growth, not the "
         "total of infections, so it can lose."

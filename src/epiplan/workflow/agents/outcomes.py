@@ -5,10 +5,12 @@ from typing import Any
 import pandas as pd
 
 from epiplan.model.agents.kinds import PEOPLE, PLACES
+from epiplan.model.agents.policy import Policy
 from epiplan.report.contents import Content
 from epiplan.simulation.agents.outcome import Outcome
 from epiplan.simulation.agents.reproduction import Reproduction
 from epiplan.simulation.estimate import Estimate
+from epiplan.workflow.agents.checking import timing
 
 _CURVES = ("infected", "new_infections", "new_symptomatic", "new_deaths", "workers_absent")
 _STILL_GOING = 0.01  # infected on the last day, as a share of all who ever were
@@ -74,4 +76,18 @@ def outcome_notes(outcome: Outcome) -> list[str]:
             f"In {fizzled} of {runs} runs the epidemic stays small by chance. The means include "
             "those runs; runs.csv has each."
         )
+    if idle := [one for one in outbreak.policies if _never_starts(one, outcome)]:
+        notes.append(
+            f"WARNING: the policy that holds {timing(idle[0]).lower()} started in no run of "
+            f"{outbreak.days} days. Check its start_day and start_cases, and simulation.days."
+        )
     return notes
+
+
+def _never_starts(policy: Policy, outcome: Outcome) -> bool:
+    """Whether it has measures, and even the largest epidemic does not set them off."""
+    outbreak = outcome.outbreak
+    has_measures = policy.stay_home or policy.masks or policy.closed(outbreak.town.categories).any()
+    so_far = outcome.trajectory.total("new_infections").cumsum(axis=1).max(axis=0)
+    mornings = enumerate((outbreak.initial_infected + so_far[:-1]).tolist())
+    return bool(has_measures) and not any(policy.applies(day, cases) for day, cases in mornings)
