@@ -8,6 +8,8 @@ import pytest
 from small_region import (
     AREAS,
     CUMULATIVE,
+    DAILY,
+    DATES,
     FLOWS,
     IDS,
     JOBS,
@@ -82,6 +84,13 @@ def test_residents_are_counted_once_and_in_persons(tmp_path, areas):
             lambda a, b, n: f"{a},{b},Persons,{n}\n{a},{b},Males,{n - 4}\n{a},{b},Females,4",
         ),
         by_area(",".join(IDS), lambda a, row: ",".join([a, *map(str, row)]), TRIPS),  # from R
+        by_area(",".join(["0", *IDS]), lambda a, row: ",".join([a, *map(str, row)]), TRIPS),
+        ",".join(["from", *IDS])
+        + "".join(
+            f"\n{name}," + ",".join(map(str, row))
+            for name, row in zip(("Añasco", "Bélair", "St. Clair", "Dover"), TRIPS, strict=True)
+        ),
+        FLOWS + f",,{TRIPS.sum()}\n",
     ],
     ids=lambda flows: flows[:20],
 )
@@ -101,6 +110,14 @@ def test_eurostats_bulk_file(tmp_path):
     assert tuple(load(tmp_path, keys, value=value).scenario.region.value) == JOBS
 
 
+def test_dates_within_the_names_of_columns(tmp_path):
+    names = [f"{kind}_{day}" for kind in ("new_deaths", "new_cases") for day in DATES]
+    rising = np.sort(DAILY)  # only the name shows that these are daily
+    rows = np.hstack([0 * rising, rising])
+    cases = by_area(",".join(["id", *names]), lambda a, row: ",".join([a, *map(str, row)]), rows)
+    assert np.array_equal(load(tmp_path, cases=cases).cases.cumulative, rising.cumsum(axis=1))
+
+
 def test_a_zip_files_metadata_is_not_its_table(tmp_path):
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
@@ -113,6 +130,8 @@ def test_a_zip_files_metadata_is_not_its_table(tmp_path):
     ("section", "text", "role"),
     [
         ("areas", by_area("id,population density", "{},{}".format), "population"),
+        ("areas", by_area("id,area_km2", "{},{}".format), "population"),
+        ("value", by_area("id,year", "{},2019".format), "value"),
         ("value", by_area("id,gdp_per_capita", "{},{}".format), "value"),
         ("flows", FLOWS.replace("count", "distance_km"), "count"),
         *(
@@ -169,6 +188,7 @@ def test_refusals_name_the_cause(tmp_path, files, message):
             {"state": by_area("id,exposed,clinical,subclinical,removed", "{},.1,.1,.1,.2".format)},
             "people, not shares",
         ),
+        ({"cases": long_cases(header="id,date,tests")}, "'tests' was taken for the count"),
         ({"areas": AREAS.replace("jobs", "workers")}, "'workers' was not taken for the value"),
     ],
 )

@@ -26,7 +26,7 @@ def report_kept(
 ) -> Floats:
     """Report a join of which only the rows of `kept` were added up. Returns each label's sum."""
     sums = dict(zip(kept.labels.values, kept.labels.sums(numbers).tolist(), strict=True))
-    amounts = stray + np.array([sums.get(value, 0.0) for value in join.labels.values])
+    amounts: Floats = stray + np.array([sums.get(value, 0.0) for value in join.labels.values])
     report(table, join, amounts, what)
     return amounts
 

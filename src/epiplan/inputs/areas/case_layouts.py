@@ -55,9 +55,11 @@ class Reports:
 def read_reports(table: Table[CasesSettings], joiner: Joiner) -> Reports:
     table.allow(["id", "date", "count", "deaths"])
     columns = table.settings.columns
-    dated = [name for name in table.names if _is_date_header(name, table)]
-    if dated and table.has_header and not {"date", "count"} & columns.keys():
-        return _column_per_date(table, joiner, dated)
+    if table.has_header and not {"date", "count"} & columns.keys():
+        if dated := {name: name for name in table.names if _is_date_header(name, table)}:
+            return _column_per_date(table, joiner, dated)
+        if labelled := _labelled_dates(table.names):
+            return _column_per_date(table, joiner, *labelled)
     if (day := _date_column(table)) is not None:
         table = joiner.table = _with_dates(table, day)
     if day is not None and not {"id", "count"} & columns.keys() and table.has_header:
@@ -65,8 +67,19 @@ def read_reports(table: Table[CasesSettings], joiner: Joiner) -> Reports:
         if header.matched.sum() > min(len(header.labels), len(joiner.areas)) / 2:
             return _column_per_area(table, joiner, day)
     if day is None and table.has_header and len(serials := _day_numbers(table.names)) > 4:
-        return _column_per_date(table, joiner, serials)
+        return _column_per_date(table, joiner, {serial: serial for serial in serials})
     return _long(table, joiner, day)
+
+
+def _labelled_dates(names: list[str]) -> tuple[dict[str, str], str] | None:
+    """Headers such as cases_2020-04-18, each with its date, and the label that they share."""
+    series: dict[str, dict[str, str]] = {}
+    for name in names:
+        if day := date_in_name(name):
+            series.setdefault(name.replace(day, " "), {})[name] = day
+    labels = [label for label, dated in series.items() if len(dated) > 1]
+    labels = roles.CASES.best(labels) or list(filter(roles.CASES.allows, labels))
+    return (series[labels[0]], labels[0]) if len(labels) == 1 else None
 
 
 def _day_numbers(names: list[str]) -> list[str]:
@@ -111,8 +124,12 @@ def _date_column(table: Table[CasesSettings]) -> Ref | None:
     return None
 
 
-def _column_per_date(table: Table[CasesSettings], joiner: Joiner, dated: list[str]) -> Reports:
-    days = convert.days(table, dated, lambda k: f"{table.name}, column '{dated[k]}'")
+def _column_per_date(
+    table: Table[CasesSettings], joiner: Joiner, dates: dict[str, str], heading: str = ""
+) -> Reports:
+    """`dates` has the text of the date in each column's name."""
+    dated = list(dates)
+    days = convert.days(table, list(dates.values()), lambda k: f"{table.name}, column '{dated[k]}'")
     join = joiner.find()
     grid = table.matrix(dated, -math.inf, missing=math.nan, counts=True)
     keep, summed, others = rows_to_count(table, join, join.labels.codes, np.nansum(grid, axis=1))
@@ -125,7 +142,8 @@ def _column_per_date(table: Table[CasesSettings], joiner: Joiner, dated: list[st
     def place(k: int) -> str:
         return table.place(k // len(dated), dated[k % len(dated)])
 
-    return Reports(spread, np.tile(days, len(table)), grid.ravel(), place, "", summed, None, others)
+    days = np.tile(days, len(table))
+    return Reports(spread, days, grid.ravel(), place, heading, summed, None, others)
 
 
 def _column_per_area(table: Table[CasesSettings], joiner: Joiner, day: Ref) -> Reports:

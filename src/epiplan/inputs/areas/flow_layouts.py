@@ -63,7 +63,16 @@ def read_edges(table: Table[FlowsSettings], joiner: Joiner) -> Edges:
         raise InputError(
             f"{table.name} is a matrix without labels. Put the ids in its first row and column."
         )
+    header = Labels.of(table.names[1:])
+    if len(header) > 2 and not table.settings.columns and _are_areas(header, table, joiner):
+        return Edges(*read_matrix(table, joiner, table.names[0]))  # names down, codes across
     return _from_list(table, joiner)
+
+
+def _are_areas(header: Labels, table: Table[FlowsSettings], joiner: Joiner) -> bool:
+    return (
+        table.has_header and len(table) == len(header) and bool(joiner.match(header).matched.all())
+    )
 
 
 def _is_bare_matrix(table: Table[FlowsSettings], joiner: Joiner) -> bool:
@@ -72,7 +81,7 @@ def _is_bare_matrix(table: Table[FlowsSettings], joiner: Joiner) -> bool:
     if table.settings.columns or len(table.names) != size:
         return False
     if table.has_header:
-        return len(table) == size and bool(joiner.match(Labels.of(table.names)).reached.all())
+        return _are_areas(Labels.of(table.names), table, joiner)
     return len(table) - size in (0, 1) and size != 3
 
 

@@ -72,7 +72,12 @@ def _without_totals(table: Table[FlowsSettings], edges: Edges) -> Edges:
     """A matrix's margins, and rows such as "All places", repeat the other flows."""
     keep: Bools | None = None
     for end in (edges.origin, edges.destination):
-        totals = [k for k in np.flatnonzero(end.known == 0) if is_total(end.labels.values[k])]
+        unknown = np.flatnonzero(end.known == 0).tolist()
+        totals = [k for k in unknown if is_total(end.labels.values[k])]
+        if "" in end.labels.values:  # a spreadsheet's sum below the counts has no label
+            blank = end.labels.values.index("")
+            is_sum = np.isclose(2 * end.labels.sums(edges.counts)[blank], edges.counts.sum())
+            totals += [blank] * bool(is_sum)
         if totals:
             others = ~np.isin(end.labels.codes, totals)
             keep = others if keep is None else keep & others

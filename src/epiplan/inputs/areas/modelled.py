@@ -24,7 +24,8 @@ def model_flows(
     2012) shares them by N_i N_j / ((N_i + s)(N_i + N_j + s)), where s people live nearer than j.
     """
     if coordinates is None or np.isnan(coordinates).any():
-        lacking = [] if coordinates is None else np.flatnonzero(np.isnan(coordinates[:, 0]))
+        is_lacking = np.zeros(0) if coordinates is None else np.isnan(coordinates[:, 0])
+        lacking = np.flatnonzero(is_lacking).tolist()
         where = f" of {listing(roster.directory.label(k) for k in lacking)}" * bool(len(lacking))
         raise InputError(
             f"flows.model needs the position{where or ' of each area'}. Give the areas table "

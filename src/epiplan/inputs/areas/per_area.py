@@ -36,9 +36,9 @@ class PerAreaReader:
         if isinstance(setting, float | int):
             return float(setting)
         if isinstance(setting, str):
-            table = self.roster.table
-            table.fact(f"{key} is column '{table.resolve(setting)[0]}'.")
-            return self.roster.mean(table.numbers(setting, high=most, missing=empty))
+            own = self.roster.table
+            own.fact(f"{key} is column '{own.resolve(setting)[0]}'.")
+            return self.roster.mean(own.numbers(setting, high=most, missing=empty))
         found = np.full(len(self.roster.ids), math.nan if default is None else default)
         if isinstance(setting, dict):
             # Wildcards go first, so that an area's own entry wins.

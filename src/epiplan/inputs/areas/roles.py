@@ -15,7 +15,7 @@ POPULATION = Role(
     "総人口 人口総数 tot_p_p",
     "number",
     avoid=f"{_RATES} male female males females men women year",
-    never=_RELATIVE,
+    never=f"{_RELATIVE} km sqkm hectares households dwellings",
 )
 AGE_BAND = (
     r"(age[ds]?|eta|edad|alter|y)? ?((under|lt|ge) ?\d+|\d+( (to )?\d+| (and )?(over|plus))?)"

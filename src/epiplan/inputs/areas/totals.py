@@ -26,7 +26,7 @@ def find_totals(
     # "ALL" or "Alle" may be a place. A total says "total", or outweighs every place.
     says_total = np.zeros(len(ids), dtype=bool)
     says_total[labelled] = [
-        "total" in f"{ids[k]} {names[k]}".lower() for k in np.flatnonzero(labelled)
+        "total" in f"{ids[k]} {names[k]}".lower() for k in np.flatnonzero(labelled).tolist()
     ]
     is_largest = people >= np.where(
         has_trips, people[~labelled].sum(), people[~labelled].max(initial=0)
@@ -36,7 +36,7 @@ def find_totals(
     free = ~has_trips[rest] & (people[rest] > 0)
     if not free.any() or len(rest) < 3:
         return np.asarray(totals)
-    found = _by_code([ids[k] for k in rest], people[rest], free)
+    found = _by_code([ids[k] for k in rest.tolist()], people[rest], free)
     left = np.flatnonzero(~found)
     own, free = people[rest][left], free[left]
     options = (_by_absence(own, free), _by_runs(own, free), _by_runs(own[::-1], free[::-1])[::-1])
@@ -77,7 +77,7 @@ def _by_code(ids: Sequence[str], people: Floats, free: Bools) -> Bools:
     above = free & ~found & (people > people[found].sum())
     if not found.any() or above.sum() > _MOST_ABOVE or _could_be_chance(people):
         above[:] = False
-    return (found | above) & _is_whole_level(people[~above], found[~above])
+    return np.asarray((found | above) & _is_whole_level(people[~above], found[~above]))
 
 
 def _by_absence(people: Floats, free: Bools) -> Bools:

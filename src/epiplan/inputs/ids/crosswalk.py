@@ -1,6 +1,6 @@
 """`rename`: steps that map, merge or split ids on their way to the areas."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
@@ -10,7 +10,7 @@ import numpy as np
 
 from epiplan.errors import InputError
 from epiplan.inputs.ids.columns import Candidate, single_columns, split_columns
-from epiplan.inputs.ids.directory import Directory, code_of, cut
+from epiplan.inputs.ids.directory import Directory, code_of, codes_of, cut
 from epiplan.inputs.ids.renaming import BY_POPULATION, ROUNDING, Renaming, Targets
 from epiplan.inputs.tables.read import read_table
 from epiplan.inputs.tables.roles import Role
@@ -148,8 +148,8 @@ def _from_overlap(
     return Renaming.from_rows(crosswalk.labels(olds).take(old), onto.labels(news).take(new), share)
 
 
-def _codes(values: Iterable[str]) -> set[str]:
-    return set(map(code_of, values)) - {""}
+def _codes(values: Sequence[str]) -> set[str]:
+    return set(codes_of(values)) - {""}
 
 
 def _columns(table: Table[Any], roles: Sequence[str] = ()) -> Columns:

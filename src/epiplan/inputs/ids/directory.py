@@ -1,7 +1,7 @@
 """Known ids, and the other ways in which a table may write them."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cached_property, lru_cache
@@ -30,6 +30,13 @@ _MOST_COMPARED = 3000
 
 def code_of(text: str) -> str:
     return (text.lstrip("0") or "0") if text.isdecimal() else _code_of_text(text)
+
+
+def codes_of(texts: Collection[str]) -> list[str]:
+    """`code_of` for many. A crosswalk has tens of thousands, and most are only digits."""
+    if "" not in texts and "".join(texts).isdecimal():
+        return [text.lstrip("0") or "0" for text in texts]
+    return list(map(code_of, texts))
 
 
 @lru_cache(maxsize=2**16)
@@ -152,7 +159,7 @@ class Directory:
 
     @cached_property
     def _codes(self) -> dict[str, int]:
-        return _index((code_of(area), k) for area, k in self._exact.items())
+        return _index(zip(codes_of(self._exact), self._exact.values(), strict=True))
 
     @cached_property
     def _whole_names(self) -> dict[str, int]:
@@ -166,6 +173,7 @@ class Directory:
         return _index(
             (key, k)
             for column in (self.ids, *self.names)
+            if _is_name("".join(column))
             for k, name in enumerate(column)
             if _is_name(name)
             for key in keys(name)

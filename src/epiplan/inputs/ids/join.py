@@ -35,7 +35,7 @@ class Join:
     @cached_property
     def known(self) -> Floats:
         """For each label, the share that reaches the areas."""
-        return np.minimum(np.round(self.weights.sum(axis=1), 12), 1.0)
+        return np.asarray(np.minimum(np.round(self.weights.sum(axis=1), 12), 1.0))
 
     @cached_property
     def reached(self) -> Bools:
@@ -166,7 +166,7 @@ def _sizes(areas: Directory) -> Floats:
 
 def _shares(rows: Ints, sizes: Floats) -> Floats:
     """Each entry's share of its row's size; equal shares where nobody lives."""
-    whole = np.bincount(rows, sizes)[rows]
+    whole = np.asarray(np.bincount(rows, sizes), dtype=np.float64)[rows]
     return np.where(whole > 0, ratio(sizes, whole), 1 / np.bincount(rows)[rows])
 
 

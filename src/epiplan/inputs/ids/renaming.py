@@ -48,7 +48,8 @@ class Renaming:
         else:
             # Weights such as residents, or percentages, are scaled. Shares may leave a part out.
             are_weights = bool((olds.sums(shares[keep]) > 1 + ROUNDING).any())
-            summed = _whole(np.bincount(pair, shares[keep])[order], starts, weights=are_weights)
+            sums = np.asarray(np.bincount(pair, shares[keep]), dtype=np.float64)
+            summed = _whole(sums[order], starts, weights=are_weights)
         return cls(Directory(olds.values), starts, news.take(firsts[order]), summed)
 
     @property
@@ -70,5 +71,5 @@ class Renaming:
 def _whole(shares: Floats, starts: Ints, *, weights: bool) -> Floats:
     """Scale each old id's shares to 1, if they are weights or only rounding is missing."""
     old = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
-    total = np.bincount(old, shares)[old]
+    total = np.asarray(np.bincount(old, shares), dtype=np.float64)[old]
     return np.where(total > (0 if weights else 1 - ROUNDING), ratio(shares, total), shares)

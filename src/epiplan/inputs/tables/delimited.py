@@ -163,7 +163,8 @@ def _read_large(data: bytes, separator: str, settings: FileSettings, name: str) 
 def _end_of_table(data: bytes, separator: str) -> tuple[int, int]:
     """Where the footnotes start, and how many there are."""
     lines = data[-SAMPLE_BYTES // 8 :].splitlines(keepends=True)[1:]
-    rows = [next(_reader(line.decode("utf-8", "ignore"), separator), []) for line in lines]
+    texts = [line.decode("utf-8", "ignore") for line in lines]
+    rows: list[list[str]] = [next(_reader(text, separator), []) for text in texts]
     remarks = footnotes(rows)
     cut = sum(map(len, lines[remarks[0] :])) if remarks else 0
     return len(data) - cut, len(remarks)

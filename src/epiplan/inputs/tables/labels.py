@@ -47,7 +47,7 @@ class Labels:
         return len(self.codes)
 
     def __getitem__(self, row: int) -> str:
-        return self.values[self.codes[row]]
+        return self.values[int(self.codes[row])]
 
     def tolist(self) -> list[str]:
         return [self.values[code] for code in self.codes.tolist()]
@@ -61,7 +61,8 @@ class Labels:
 
     def where(self, test: Callable[[str], object]) -> Bools:
         """For each row, whether its value passes."""
-        return np.array([bool(test(value)) for value in self.values], dtype=bool)[self.codes]
+        passes = np.array([bool(test(value)) for value in self.values], dtype=bool)
+        return np.asarray(passes[self.codes])
 
     def take(self, rows: Any) -> "Labels":
         codes = self.codes[rows]

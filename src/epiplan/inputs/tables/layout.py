@@ -36,7 +36,10 @@ class Layout:
 
 def extent(row: Row) -> int:
     """The number of cells up to the last one that is filled."""
-    return next((k for k in range(len(row), 0, -1) if row[k - 1].strip()), 0)
+    end = len(row)
+    while end and not row[end - 1].strip():
+        end -= 1
+    return end
 
 
 def find_layout(sample: Sequence[Row], header: bool | int | None, name: str) -> Layout:
@@ -52,7 +55,9 @@ def find_layout(sample: Sequence[Row], header: bool | int | None, name: str) -> 
     body = [rows[k] for k in filled if k > top]
     width = max(_commonest([extent(row) for row in body] or [0]), extent(rows[top]))
     cells = rows[top]
-    is_matrix = len(cells) == width - 1 and [row[0] for row in body] == cells[: SAMPLE_ROWS - 1]
+    side = [row[0] for row in body]
+    across = cells[1:] if len(cells) == width > 4 else cells if len(cells) == width - 1 else []
+    is_matrix = bool(side) and side == across[: SAMPLE_ROWS - 1]
     if header is False or (header is None and not is_matrix and _is_data(cells, body)):
         return Layout(tuple(str(k + 1) for k in range(width)), top, False, filled.index(top))
     if body and len(cells) == width - 1 and all(extent(row) == width for row in body):
@@ -79,7 +84,7 @@ def is_footnote(row: Row, after_gap: bool) -> bool:
 
 def footnotes(rows: Sequence[Row]) -> list[int]:
     """Which of the last rows of a table are remarks."""
-    blank = [not extent(row) for row in rows]
+    blank = [not "".join(row).strip() for row in rows]
     end = len(rows)
     while end and (blank[end - 1] or is_footnote(rows[end - 1], after_gap=True)):
         end -= 1

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date
 from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -20,12 +20,13 @@ from epiplan.inputs.tables.labels import tidy, to_arrow, to_numpy
 from epiplan.inputs.tables.packed import unpacked
 from epiplan.inputs.tables.part import Part, from_rows, text_array
 from epiplan.inputs.tables.settings import Cell, FileSettings, is_frame
-from epiplan.inputs.tables.table import FILE_DATE, Log, S, Table
+from epiplan.inputs.tables.table import FILE_DATE, Log, Table
 from epiplan.inputs.tables.unpack import expand, is_workbook, require_shape, unpack
 from epiplan.inputs.tables.words import fold, plain_code
 from epiplan.inputs.tables.workbook import cell_text, open_workbook, read_sheet
 from epiplan.model.arrays import Bools
 
+S = TypeVar("S", bound=FileSettings)
 _MANY_ROWS, _FEW_COLUMNS = 100_000, 4
 _JSON = re.compile(rb'\s*(\{\s*["}]|\[\s*[\[{\]])')
 _MARKUP = re.compile(rb"\s*<(!doctype|html|\?xml)|version https://git-lfs", re.I)
@@ -119,7 +120,7 @@ def _stacked(parts: list[Part]) -> Any:
     spelling: dict[str, str] = {}
     is_typed = len({part.cells.schema for part in parts}) == 1
     dates = [date_in_name(part.name) for part in parts]
-    tables = []
+    tables: list[Any] = []
     for part, day in zip(parts, dates, strict=True):
         own = part.cells.column_names
         names = [spelling.setdefault(fold(name), name) for name in own]

@@ -39,13 +39,18 @@ class Role:
         return int(mentions(header, f"{self.name} {self.words}"))
 
     def allows(self, header: str) -> bool:
-        return self.fit(header) > 1 or not mentions(header, self.never)
+        """Whether a column may have the role for want of any other."""
+        is_out = mentions(header, self.never) or _BOOKKEEPING.fit(header) > 1
+        return self.fit(header) > 1 or not is_out
 
     def best(self, headers: Iterable[str]) -> list[str]:
         """The headers that fit best, if any fits at all."""
         fits = {header: self.fit(header) for header in headers}
         top = max(fits.values(), default=0)
         return [header for header, fit in fits.items() if fit == top > 0]
+
+
+_BOOKKEEPING = Role("year", "month week index rank row objectid fid unnamed_0 column_1")
 
 
 def mentions(header: str, words: str) -> bool:

@@ -15,7 +15,7 @@ from epiplan.inputs.reading import Reading
 from epiplan.inputs.tables import convert
 from epiplan.inputs.tables.labels import Labels, to_arrow
 from epiplan.inputs.tables.part import Part
-from epiplan.inputs.tables.roles import Role
+from epiplan.inputs.tables.roles import Role, mentions
 from epiplan.inputs.tables.settings import FileSettings, Ref
 from epiplan.inputs.tables.words import counted, fold
 from epiplan.model.arrays import Bools, Floats, Ints
@@ -162,7 +162,10 @@ class Table(Generic[S]):
         if (ref := self.find(role)) is not None:
             return ref
         if or_only and (left := list(filter(role.allows, self.free(role.kind)))):
-            return self.one_of(role.name, left)
+            ref = self.one_of(role.name, left)
+            if mentions(left[0], role.avoid):
+                self.note(f"column '{ref}' was taken for the {role.name}, for want of another.")
+            return ref
         raise self.lacks(role.name)
 
     def one_of(self, role: str, names: Sequence[str]) -> Ref:
@@ -240,7 +243,7 @@ class Table(Generic[S]):
         for other in others:
             first = first.paired(other, "{}-{}".format)
         days = convert.days(self, first.values, lambda k: self.place(first_row(first, k), ref))
-        return days[first.codes]
+        return np.asarray(days[first.codes])
 
     def shapes(self) -> Any:
         """Each row's outline in degrees, if the table is a shapes file; else None."""
