@@ -33,6 +33,7 @@ def every_plan(scenario, levels):
         ([0, 1], "linear", {}),
         ([0, 0.5, 1], "linear", {}),
         ([0.2, 0.5, 1], "inverse", {}),
+        ([0, 0.3, 0.6], "inverse", {}),
         ([0.1, 0.4, 0.8], "linear", {"max_spread": 0.4}),
         ([0, 0.3, 1], "linear", {"min_activity": np.repeat([0.0, 0.2], 4)}),
     ],
@@ -44,7 +45,9 @@ def test_tiers_on_eight_areas_are_the_best_there_is(seed, tiers, cost, limits):
     assert set(plan.activity) <= set(tiers)
     assert dense_r(plan.scenario, plan.activity) <= 0.9
     assert plan.cost == pytest.approx(costs[r <= 0.9].min(), abs=1e-9)
-    continuous = ep.plan(region, COVID, cost=cost, limits=ep.Limits(min(tiers), **_spread(limits)))
+    continuous = ep.plan(
+        region, COVID, cost=cost, limits=ep.Limits(min(tiers), max(tiers), **_spread(limits))
+    )
     assert continuous.cost - 2e-4 <= plan.cost_lower_bound <= plan.cost
 
 

@@ -52,7 +52,8 @@ def _slight_gain(plan: Plan) -> str | None:
         gain, words = uniform.cost - plan.cost, "of the total value"
     if gain >= _SLIGHT:
         return None
-    return f"Targeting gains little over a uniform closure: {max(gain, 0.0):.2%} {words}. {_cause(plan)}"
+    shown = f"{max(gain, 0.0):.2%} {words}"
+    return f"Targeting gains little over a uniform closure: {shown}. {_cause(plan)}"
 
 
 def _cause(plan: Plan) -> str:

@@ -34,7 +34,7 @@ def unreachable(question: Question, problem: Problem, target: float) -> Unreacha
     ]
     return UnreachableGoalError(
         f"R = {target:.6g} cannot be reached: with everything at its floor, the lowest R is "
-        f"{_rounded_up(lowest):.6g}. Of that, {'; '.join(parts)}. Ease those, or ask for a higher R.",
+        f"{_rounded_up(lowest):.6g}. Of that, {'; '.join(parts)}. Ease those, or raise the goal.",
         lowest=lowest,
     )
 

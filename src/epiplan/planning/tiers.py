@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from epiplan.model.arrays import Floats
+from epiplan.model.arrays import Bools, Floats
 from epiplan.model.levers import ROUNDING, band_extremes, round_down
 from epiplan.planning.exact_tiers import FEW_LEVERS, best_tiers
 from epiplan.planning.problem import Problem, Solution
@@ -63,52 +63,50 @@ def _next_up(levels: Floats, tiers: tuple[float, ...]) -> Floats:
 
 def _dive(problem: Problem, target: float, gap: float, start: Solution) -> Floats:
     """Round the levers that matter most first, while smaller ones remain to absorb the change."""
-    activity, batch = start.activity, 0.2 if problem.contacts.is_small else 0.5
-    if problem.cost.curve == "inverse" and problem.cost.cap is None and len(problem.tiers) > 1:
-        problem = _above_zero(problem, target)
-    while (free := np.flatnonzero(problem.lower < problem.upper)).size:
+    activity, is_small = start.activity, problem.contacts.is_small
+    if problem.cost.curve == "inverse" and problem.cost.cap is None and problem.tiers[0] == 0:
+        problem, activity = _above_zero(problem, target, gap) or (problem, activity)
+    while (free := problem.lower < problem.upper).any():
         below = np.clip(round_down(activity, problem.tiers), problem.lower, problem.upper)
         above = np.minimum(_next_up(below, problem.tiers), problem.upper)
         nearest = np.where(above - activity < activity - below, above, below)
-        distance = np.abs(nearest - activity)[free]
-        loose = free[distance > _NEAR]
-        count = math.ceil(batch * len(loose))
-        chosen = loose[np.argsort(-problem.value[loose], kind="stable")[:count]]
+        loose = np.abs(nearest - activity) > _NEAR
         if problem.value[loose].sum() < gap:
-            return below
-        if not problem.contacts.is_small:  # each solve is dear, so shrink the next one
-            chosen = np.concatenate([chosen, free[distance <= _NEAR]])
-        for levels in (nearest, below):
-            lower, upper = problem.lower.copy(), problem.upper.copy()
-            lower[chosen] = upper[chosen] = levels[chosen]
-            held = replace(problem, lower=lower, upper=upper)
-            if not held.top_exceeds(lower, target * (1 - 1e-4)) and (
-                found := solve(held, target, gap)
-            ):
-                problem, activity = held, found.activity
-                break
-        else:
-            return below
-        if problem.value[loose].sum() - problem.value[chosen].sum() < gap:
-            settled = _settled(problem, target, activity)
-            if settled is not None:
+            if not problem.top_exceeds(settled := np.where(loose, below, nearest), target):
                 return settled
+            loose = free
+        by_value = np.flatnonzero(loose)[np.argsort(-problem.value[loose], kind="stable")]
+        chosen = np.zeros_like(free) if is_small else free & ~loose  # a large solve is dear
+        chosen[by_value[: math.ceil((0.2 if is_small else 0.5) * len(by_value))]] = True
+        holds = (_held(problem, chosen, levels, target, gap) for levels in (nearest, below))
+        if (held := next(filter(None, holds), None)) is None:
+            return below
+        problem, activity = held
     return activity
 
 
-def _settled(problem: Problem, target: float, activity: Floats) -> Floats | None:
-    """The nearest tiers, if every lever all but stands on one and they meet the goal."""
-    nearest = np.clip(round_down(activity + _NEAR, problem.tiers), problem.lower, problem.upper)
-    if np.abs(nearest - activity).max() > _NEAR or problem.top_exceeds(nearest, target):
-        return None
-    return nearest
+def _held(
+    problem: Problem, chosen: Bools, levels: Floats, target: float, gap: float
+) -> tuple[Problem, Floats] | None:
+    lower, upper = (np.where(chosen, levels, limit) for limit in (problem.lower, problem.upper))
+    return _solved(replace(problem, lower=lower, upper=upper), target, gap)
 
 
-def _above_zero(problem: Problem, target: float) -> Problem:
+def _above_zero(problem: Problem, target: float, gap: float) -> tuple[Problem, Floats] | None:
     """Keep valued levers off a tier of 0, whose inverse cost is infinite, if the goal allows."""
     least = np.minimum(_next_up(np.zeros(1), problem.tiers), problem.upper)
     lower = np.where(problem.value > 0, np.maximum(problem.lower, least), problem.lower)
-    return problem if problem.top_exceeds(lower, target) else replace(problem, lower=lower)
+    return _solved(replace(problem, lower=lower), target, gap)
+
+
+def _solved(problem: Problem, target: float, gap: float) -> tuple[Problem, Floats] | None:
+    """Floors that all but use up the goal leave no room to solve in, and are the plan."""
+    if problem.top_exceeds(problem.lower, target * (1 - _MARGIN)):
+        return None
+    if problem.top_exceeds(problem.lower, target * (1 - 1e-4)):
+        return replace(problem, upper=problem.lower), problem.lower
+    found = solve(problem, target, gap)
+    return None if found is None else (problem, found.activity)
 
 
 def _stepped_up(problem: Problem, target: float, activity: Floats) -> Floats:
