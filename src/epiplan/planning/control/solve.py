@@ -19,7 +19,7 @@ from epiplan.progress import progress
 _ROUGH = 10  # the first search ends this many times sooner, as its constraints are not yet exact
 # Each pass's share of the rounds, and how far inside the cap it aims, in slacks.
 _PASSES = ((0.5, 1.5), (0.5, 1.5), (0.15, 5.0), (0.15, 20.0))
-_RETREATS = (0.0, *np.geomspace(1e-4, 1, 14))
+_RETREATS = np.geomspace(1e-4, 1, 14)
 
 
 class ControlProblem(Programme, Protocol):
@@ -27,7 +27,7 @@ class ControlProblem(Programme, Protocol):
         """Periods × levers, within every limit on the levers themselves."""
 
     def true_excess(self, point: Floats) -> Floats:
-        """The first constraints, those on the epidemic, for `activity` and the other integrator."""
+        """The first constraints, those on the epidemic, as the other integrator has them."""
 
     def retreat(self, activity: Floats, share: float) -> Floats | None:
         """The schedule made safer by `share` of what is possible, if it then passes the recheck."""
@@ -50,21 +50,19 @@ def solve(
     with one_blas_thread(), progress(title, len(starts) + len(_PASSES)) as advance:
         tried = (Search(problem, start).run(rough, advance) for start in starts)
         search = min(tried, key=lambda one: one.promise)
-        _refine(problem, search, effort, advance)
-        activity = problem.activity(search.point)
-        for share in _RETREATS:
-            if (safe := problem.retreat(activity, share)) is not None:
-                return Optimum(safe, search.settled)
-    return None
+        safe = _refined(problem, search, effort, advance)
+    return None if safe is None else Optimum(safe, search.settled)
 
 
-def _refine(
+def _refined(
     problem: ControlProblem, search: Search, effort: Effort, advance: Callable[[float], None]
-) -> None:
-    """The later passes run only while the cap is broken, and each aims further inside it."""
+) -> Floats | None:
+    """The later passes run only while the recheck fails, and each aims further inside the cap."""
     for done, (share, margin) in enumerate(_PASSES):
-        true = problem.true_excess(search.point)
-        if true.max(initial=0.0) <= 0 and (done > 1 or (done and search.settled)):
-            return
-        search.correct(true + margin * effort.slack)
+        search.correct(problem.true_excess(search.point) + margin * effort.slack)
         search.run(replace(effort, rounds=math.ceil(share * effort.rounds)), advance)
+        activity = problem.activity(search.point)
+        if (done or search.settled) and (safe := problem.retreat(activity, 0.0)) is not None:
+            return safe
+    retreats = (problem.retreat(activity, share) for share in _RETREATS)
+    return next((safe for safe in retreats if safe is not None), None)

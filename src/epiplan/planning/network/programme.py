@@ -12,6 +12,7 @@ from epiplan.model.schedule import Schedule
 from epiplan.planning.control.pace import Pace
 from epiplan.planning.network.equations import network_sweep, steps_a_day
 from epiplan.planning.network.outcome import outcome
+from epiplan.planning.network.trim import trimmed
 from epiplan.simulation.network.course import course, growth
 
 _DEEPEST = 1e-4  # the first hour of work is infinitely valuable
@@ -107,6 +108,7 @@ class NetworkProgramme:
 
     def retreat(self, activity: Floats, share: float) -> Floats | None:
         safer = activity + share * (self._floors - activity)
+        safer = self._pace.kept(trimmed(self._scenario, safer, self._lever_of))
         found = outcome(self._scenario, self._for_people(safer))
         return safer if found.max_incidence <= self._scenario.max_incidence else None
 

@@ -48,9 +48,14 @@ def growth(network: Network, disease: NetworkDisease, stretch: Stretch) -> Float
 
 
 def course(
-    network: Network, disease: NetworkDisease, schedule: Schedule, days: int, samples_a_day: int
+    network: Network,
+    disease: NetworkDisease,
+    schedule: Schedule,
+    days: int,
+    samples_a_day: int,
+    state: Floats | None = None,
 ) -> Iterator[Stretch]:
-    """`schedule` has a column for each person."""
+    """`schedule` has a column for each person. `state` is x, then c, if not those of day 0."""
     from scipy.integrate import solve_ivp
 
     def slope(_: float, state: Floats, activity: Floats) -> Floats:
@@ -58,7 +63,7 @@ def course(
         new = infections(network, disease, activity, infected, ever)
         return np.concatenate([new - infected / disease.days, new])
 
-    state = np.tile(disease.start(network), 2)
+    state = np.tile(disease.start(network), 2) if state is None else state
     least = _TOLERANCE * 1e-2 * (float(state.max()) or 1.0)
     edges = {*range(0, days, _LONGEST_STRETCH), *(day for day in schedule.days if day < days), days}
     for first, last in pairwise(sorted(edges)):
