@@ -1,6 +1,6 @@
 """`python -m epiplan`."""
 
-from epiplan.cli.app import main
+from epiplan.cli.app import program
 
 if __name__ == "__main__":
-    main()
+    program()

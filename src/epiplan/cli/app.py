@@ -1,5 +1,6 @@
 """The `epiplan` command. Modules here import the heavy parts late, so that --help is instant."""
 
+import gc
 import io
 import signal
 import sys
@@ -71,3 +72,12 @@ def main(arguments: list[str] | None = None) -> None:
         sys.exit(error.exit_status)
     finally:
         signal.signal(signal.SIGTERM, before)
+
+
+def program() -> None:
+    """`main` as a process of its own, in which collecting garbage often would only cost time."""
+    gc.set_threshold(100_000)
+    try:
+        main()
+    finally:
+        gc.freeze()  # spares a last sweep at exit
