@@ -6,6 +6,7 @@ import pytest
 from agents.naive import naive_runs
 from scipy import optimize, stats
 
+from epiplan.errors import InputError
 from epiplan.model.agents.illness import AgeRates, Illness
 from epiplan.model.agents.kinds import PLACES, Place
 from epiplan.model.agents.outbreak import Outbreak
@@ -19,6 +20,7 @@ from epiplan.simulation.agents.population import population_of
 from epiplan.simulation.agents.reproduction import reproduction
 from epiplan.simulation.agents.run import is_stopped, run_once
 from epiplan.simulation.estimate import Estimate
+from epiplan.studies.runner import Runner
 
 TOWN = Outbreak(Town(20_000), days=150, initial_infected=40)
 
@@ -203,3 +205,17 @@ def test_intervals_agree_with_scipy():
     exact = Estimate.binomial(37, 40)
     assert (exact.low, exact.high) == pytest.approx(stats.binomtest(37, 40).proportion_ci())
     assert f"{Estimate.of([0.25]):.0%}" == "25%"
+
+
+@pytest.mark.parametrize(
+    "slip", [{"town": 100}, {"illness": Illness().disease}, {"policies": Policy()}]
+)
+def test_slips_in_python_are_named(slip):
+    with pytest.raises(InputError, match=f"outbreak's {next(iter(slip))} must be"):
+        Outbreak(**{"town": Town(100), **slip})
+
+
+def test_a_runner_gives_the_same_runs():
+    outbreak = Outbreak(Town(2_000), days=30)
+    here, there = (simulate_agents(outbreak, 3, runner=one) for one in (None, Runner(workers=1)))
+    assert np.array_equal(here.trajectory.totals, there.trajectory.totals)

@@ -127,3 +127,18 @@ def test_bad_measures(keys, message):
 def test_measures_that_cannot_run(measure, message):
     with pytest.raises(InputError, match=message):
         visits_lost(steady(), [measure], 1)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"measures": [Close(industries="999")]}, "no venue's code starts with"),
+        ({"measures": Close()}, "as a list"),
+        ({"disease": VenueDisease().stages}, "need a VenueDisease"),
+        ({"days": 5.5}, "simulation.days is 5.5"),
+        ({"runs": []}, "simulation.runs is 0"),
+    ],
+)
+def test_slips_in_python_are_named(changes, message):
+    with pytest.raises(InputError, match=message):
+        simulate_venues(town(), **{"disease": VenueDisease(), **changes})

@@ -19,7 +19,15 @@ from epiplan.inputs.settings import Section, Settings
 from epiplan.inputs.tables.settings import TableSettings
 from epiplan.model.venues.city import City
 from epiplan.model.venues.closures import PARTS, Closures
-from epiplan.model.venues.disease import DAYS, DEFAULT_PRESET, PRESETS, RUNS, VenueDisease
+from epiplan.model.venues.disease import (
+    DAYS,
+    DEFAULT_PRESET,
+    MOST_DAYS,
+    MOST_RUNS,
+    PRESETS,
+    RUNS,
+    VenueDisease,
+)
 from epiplan.model.venues.measures import KINDS, Measure
 
 OwnTable = Annotated[TableSettings, OR_PATH]
@@ -182,8 +190,8 @@ class VenueLimitsSettings(Section):
 
 
 class VenueSimulationSettings(SimulationSettings):
-    days: int = Field(default=DAYS, ge=1, le=3660)
-    runs: int = Field(default=RUNS, ge=1, le=100_000)
+    days: int = Field(default=DAYS, ge=1, le=MOST_DAYS)
+    runs: int = Field(default=RUNS, ge=1, le=MOST_RUNS)
     seed: int = Field(default=0, ge=0)
 
 

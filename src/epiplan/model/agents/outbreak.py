@@ -1,11 +1,13 @@
 """Everything that decides how an epidemic among agents can go."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from epiplan.errors import InputError
 from epiplan.model.agents.illness import Illness
 from epiplan.model.agents.policy import Policy
-from epiplan.model.agents.town import Town, require_whole
+from epiplan.model.agents.town import Town
+from epiplan.model.whole import MOST_SEED, require_whole
 
 DAYS, INITIAL_CASES = 365, 10
 RUNS, INDEX_CASES = 10, 5_000
@@ -29,10 +31,17 @@ class Outbreak:
     seed: int = 1
 
     def __post_init__(self) -> None:
+        for value, kind, remedy in (
+            (self.town, Town, "town must be a Town, such as Town(10_000)."),
+            (self.illness, Illness, "illness must be an Illness, such as Illness(disease)."),
+            (self.policies, Iterable, "policies must be a list, such as [Policy(masks=0.2)]."),
+        ):
+            if not isinstance(value, kind):
+                raise InputError(f"An outbreak's {remedy}")
         object.__setattr__(self, "policies", tuple(self.policies))
         require_whole(self.days, "simulation.days", 1, _MOST_DAYS)
         require_whole(self.initial_infected, "simulation.initial_infected", 0, self.town.people)
-        require_whole(self.seed, "simulation.seed", 0, 2**63 - 1)
+        require_whole(self.seed, "simulation.seed", 0, MOST_SEED)
         for policy in self.policies:
             policy.closed(self.town.categories)
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from epiplan.errors import InputError, suggestion
 from epiplan.model.agents.kinds import PLACES, Place
-from epiplan.model.agents.town import MOST_PEOPLE, Category, require_whole
+from epiplan.model.agents.town import MOST_PEOPLE, Category
 from epiplan.model.arrays import Floats, require_number
+from epiplan.model.whole import require_whole
 
 _LAST_DAY = 1_000_000
 

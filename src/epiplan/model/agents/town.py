@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ from epiplan.errors import InputError
 from epiplan.model.agents import united_states
 from epiplan.model.agents.kinds import AGES, PLACES, Place
 from epiplan.model.arrays import Floats, require_number
+from epiplan.model.whole import require_whole
 
 MOST_PEOPLE = 200_000_000
 LARGEST_HOUSEHOLD = 10_000
@@ -109,9 +109,3 @@ def _unpacked(rows: Floats, keys: dict[str, Any]) -> Town:
 
 def _plural(kind: Place) -> str:
     return PLACES[kind].replace("_", " ").capitalize() + "s"
-
-
-def require_whole(number: object, what: str, low: int, high: int) -> None:
-    is_whole = isinstance(number, Integral) and not isinstance(number, bool)
-    if not (is_whole and low <= int(number) <= high):  # type: ignore[call-overload]
-        raise InputError(f"{what} is {number!r}. Give a whole number from {low:,} to {high:,}.")

@@ -12,6 +12,7 @@ from epiplan.model.disease import PRESETS as STAGE_PRESETS
 from epiplan.model.disease import Disease, Stage
 from epiplan.model.venues.city import HOURS, City
 
+MOST_DAYS, MOST_RUNS = 3660, 100_000
 DAYS, RUNS = 63, 30  # as Chang et al. simulate
 DEFAULT_PRESET = "chang-2021"
 PRESETS: Mapping[str, Mapping[str, Any]] = {

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from datetime import date
+from numbers import Integral
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike
 from epiplan.errors import InputError, listing
 from epiplan.model.arrays import Bools, require_number
 from epiplan.model.venues.city import HOURS, City, Singles
+from epiplan.model.whole import require_whole
 
 KINDS: dict[str, type["Measure"]] = {}
 
@@ -54,8 +56,11 @@ class Measure(ABC):
     def __post_init__(self) -> None:
         given = [self.industries] if isinstance(self.industries, str | int) else self.industries
         object.__setattr__(self, "industries", tuple(map(str, given)))
-        require_number(self.after, "measures.after", high=HOURS - 1)
-        require_number(self.until, "measures.until", high=HOURS)
+        require_whole(self.after, "measures.after", 0, HOURS - 1)
+        require_whole(self.until, "measures.until", 0, HOURS)
+        for key, day in (("start", self.start), ("end", self.end)):
+            if not isinstance(day, date | Integral | None):
+                raise InputError(f"measures.{key} is {day!r}. Give a date, or a day from 0.")
         if self.after == self.until:
             raise InputError(f"'{self.label}' holds for no hours. Give it another after or until.")
 

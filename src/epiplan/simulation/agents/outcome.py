@@ -10,8 +10,8 @@ import numpy as np
 from epiplan.model.agents.illness import COUNTS
 from epiplan.model.agents.kinds import AGES, PEOPLE, PLACES, WORKER_KINDS
 from epiplan.model.agents.outbreak import MOST_RUNS, RUNS, Outbreak
-from epiplan.model.agents.town import require_whole
 from epiplan.model.arrays import Floats, Ints
+from epiplan.model.whole import require_whole
 from epiplan.simulation.agents.population import population_of
 from epiplan.simulation.agents.run import Run, run_once
 from epiplan.simulation.estimate import Estimate

@@ -8,8 +8,8 @@ import numpy as np
 
 from epiplan.model.agents.kinds import PEOPLE, PERIODS, WEEK
 from epiplan.model.agents.outbreak import INDEX_CASES, Outbreak
-from epiplan.model.agents.town import require_whole
 from epiplan.model.arrays import Ints
+from epiplan.model.whole import require_whole
 from epiplan.simulation.agents.kernel import advance, kernel, seed, step
 from epiplan.simulation.agents.measures import measures_of
 from epiplan.simulation.agents.population import NOWHERE, People, population_of

@@ -43,7 +43,7 @@ def _uniform(ticket: np.uint64) -> float:
 
 
 @inner()
-def poisson(ticket: np.uint64, mean: float, most: Count) -> int:
+def poisson(ticket: np.uint64, mean: float, most: Count) -> Count:
     """A Poisson count, cut off at `most`."""
     count = 0
     while mean > 0 and count < most:
@@ -60,7 +60,7 @@ def poisson(ticket: np.uint64, mean: float, most: Count) -> int:
 
 
 @inner()
-def binomial(ticket: np.uint64, people: Count, share: float) -> int:
+def binomial(ticket: np.uint64, people: Count, share: float) -> Count:
     if _uniform(ticket) < 1 - people * share:  # the chance of 0 is at least that
         return 0
     if share > 0.5:

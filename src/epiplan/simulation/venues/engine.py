@@ -1,6 +1,6 @@
 """Run the epidemic in a fitted city, for many seeds at once."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Sized
 from dataclasses import dataclass
 from functools import partial
 
@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epiplan.errors import InputError
-from epiplan.model.arrays import Floats, ratio, require_number
+from epiplan.model.arrays import Floats, ratio
 from epiplan.model.venues.city import HOURS, City
-from epiplan.model.venues.disease import DAYS, RUNS, VenueDisease
+from epiplan.model.venues.disease import DAYS, MOST_DAYS, MOST_RUNS, RUNS, VenueDisease
 from epiplan.model.venues.measures import Measure, day_under
+from epiplan.model.whole import MOST_SEED, require_whole
 from epiplan.progress import progress
 from epiplan.simulation.trajectory import Trajectory
 from epiplan.simulation.venues import hours
@@ -69,11 +70,11 @@ def simulate_venues(
 
     Fitting the hours takes about as long as the runs: pass `fit_hours(city)` to do it once.
     """
-    require_number(days, "simulation.days", 1)
-    require_number(seed, "simulation.seed")
-    keys = run_keys(seed, range(runs) if isinstance(runs, int) else runs)
-    if not len(keys):
-        raise InputError("simulation.runs must be at least 1.")
+    require_whole(days, "simulation.days", 1, MOST_DAYS)
+    require_whole(seed, "simulation.seed", 0, MOST_SEED)
+    require_whole(len(runs) if isinstance(runs, Sized) else runs, "simulation.runs", 1, MOST_RUNS)
+    _require_understood(city.city if isinstance(city, Fit) else city, disease, measures)
+    keys = run_keys(seed, runs if isinstance(runs, Sized) else range(runs))
     fit = city if isinstance(city, Fit) else fit_hours(city, threads)
     city, ledger = fit.city, _Ledger(fit.city, disease, keys, days)
     risk, in_order = disease.risk(city).astype(np.float32), fit.links.in_order
@@ -90,6 +91,16 @@ def simulate_venues(
             advance(1)
     by_industry = np.concatenate([block.by_industry.T for block in ledger.blocks])[: len(keys)]
     return VenueRuns(city.area_ids, ledger.totals[: len(keys)], ledger.by_area, by_industry)
+
+
+def _require_understood(city: City, disease: object, measures: object) -> None:
+    if not isinstance(disease, VenueDisease):
+        raise InputError('Venues need a VenueDisease, such as VenueDisease.preset("covid-2020").')
+    if not (isinstance(measures, Sequence) and all(isinstance(one, Measure) for one in measures)):
+        raise InputError("Give the measures as a list, such as [Close(after=20), plan.measure].")
+    for measure in measures:
+        if not measure.venues(city).any():
+            measure.check(city)
 
 
 def _rates(disease: VenueDisease) -> hours.Rates:

@@ -71,10 +71,11 @@ def outcome_notes(outcome: Outcome) -> list[str]:
             f"In {going} of {runs} runs the epidemic is not over on day {outbreak.days}, so the "
             "attack rate is not final. Raise simulation.days to see its end."
         )
-    if (fizzled := int((ever < ever.max() / 20).sum())) and outcome.attack_rates.max() > 0.05:
+    if (is_small := ever < ever.max() / 20).any() and outcome.attack_rates.max() > 0.05:
         notes.append(
-            f"In {fizzled} of {runs} runs the epidemic stays small by chance. The means include "
-            "those runs; runs.csv has each."
+            f"In {is_small.sum()} of {runs} runs the epidemic stays small by chance. The means "
+            "include those runs, and runs.csv has each. Without them the attack rate is "
+            f"{outcome.attack_rates[~is_small].mean():.1%}."
         )
     if idle := [one for one in outbreak.policies if _never_starts(one, outcome)]:
         notes.append(
