@@ -1,17 +1,17 @@
 """Answer a question: solve it, compare the baselines, and return only what is proven."""
 
 import math
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from epiplan.errors import GapWarning, ProofError, UnreachableGoalError
+from epiplan.errors import ProofError, UnreachableGoalError
 from epiplan.model.answer import Answer, Baseline, Certificate
 from epiplan.model.arrays import Floats, read_only
 from epiplan.model.question import Question
 from epiplan.planning.baselines import Comparison
 from epiplan.planning.budget import lowest_r
-from epiplan.planning.cheapest import cheapest, is_convex
+from epiplan.planning.cheapest import cheapest
+from epiplan.planning.gap import gap_notes
 from epiplan.planning.obstacles import unreachable
 from epiplan.planning.problem import Problem, Solution
 from epiplan.planning.proof import KIND, prove
@@ -63,7 +63,7 @@ def _compared(
     baselines = comparison.baselines(("uniform", *policies), twins)
     target, solution = _or_a_better_baseline(comparison, solution, list(baselines.values()))
     found = _certified(comparison.question, comparison.problem, target, solution)
-    return replace(found, baselines=baselines, notes=_gap_notes(found, comparison.problem))
+    return replace(found, baselines=baselines, notes=gap_notes(found))
 
 
 def _solve(question: Question, problem: Problem) -> tuple[float, Solution]:
@@ -138,24 +138,3 @@ def _r_after(problem: Problem, solution: Solution, at_most: float) -> float:
         if weights @ image >= at_most * (1 - _NARROW) * (weights @ weights):
             return at_most
     return problem.top(solution.activity, weights, tolerance=1e-7)[0]
-
-
-def _gap_notes(found: Answer, problem: Problem) -> tuple[str, ...]:
-    if found.gap <= found.question.gap:
-        return ()
-    if not is_convex(problem) and found.r_lower_bound is not None:
-        return (
-            f"The best R within the budget lies between {found.r_lower_bound:.4g} and this plan's.",
-        )
-    if not is_convex(problem):
-        free = "any level could be set" if problem.tiers else "the capped cost were convex"
-        return (
-            f"The plan costs {found.gap:.2%} of the total value more than the bound, which is for "
-            f"a world in which {free}. The best plan lies between the two.",
-        )
-    note = (
-        f"WARNING: the plan meets its goal, but is proven only to within {found.gap:.2g} of the "
-        f"cheapest, not the {found.question.gap:g} that was asked for."
-    )
-    warnings.warn(note, GapWarning, stacklevel=6)
-    return (note,)

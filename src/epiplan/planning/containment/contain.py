@@ -1,12 +1,11 @@
 """From a scenario with `goal.falling` to its proven plan."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from epiplan.errors import GapWarning, InputError, UnreachableGoalError
+from epiplan.errors import InputError, UnreachableGoalError
 from epiplan.model.answer import Baseline
 from epiplan.model.arrays import Floats, read_only
 from epiplan.model.levers import ROUNDING
@@ -17,6 +16,7 @@ from epiplan.planning.containment.proof import prove_containment, rising_infecti
 from epiplan.planning.containment.rule import Rule, falling_rule
 from epiplan.planning.containment.search import cheapest_containment, most_open
 from epiplan.planning.families import Family, uniform
+from epiplan.planning.gap import gap_notes
 from epiplan.planning.problem import Problem
 from epiplan.planning.threads import one_blas_thread
 
@@ -68,7 +68,7 @@ def contain(
         notes=(),
         scenario=scenario,
     )
-    return replace(plan, notes=(*_gap_notes(plan), *_scope_notes(plan, rule)))
+    return replace(plan, notes=(*gap_notes(plan), *_scope_notes(plan, rule)))
 
 
 def score_containment(plan: Plan, activity: Floats) -> Baseline:
@@ -98,22 +98,6 @@ def _safe_plan(scenario: Scenario, problem: Problem, rule: Rule) -> Floats:
             "that is infinite. Add a low tier above 0, or use the linear cost."
         )
     return safe
-
-
-def _gap_notes(plan: Plan) -> list[str]:
-    if plan.gap <= plan.question.gap:
-        return []
-    if plan.question.levers.tiers:
-        return [
-            f"The plan costs {plan.gap:.2%} of the total value more than the bound, which is for "
-            "a world in which any level could be set. The best plan lies between the two."
-        ]
-    note = (
-        f"WARNING: the plan meets its goal, but is proven only to within {plan.gap:.2g} of the "
-        f"cheapest, not the {plan.question.gap:g} that was asked for."
-    )
-    warnings.warn(note, GapWarning, stacklevel=4)
-    return [note]
 
 
 def _scope_notes(plan: Plan, rule: Rule) -> list[str]:
