@@ -20,11 +20,11 @@ def _ours(people: int, links_each: int):
     return job
 
 
-def _ipopt(people: int, start, seconds: float):
+def _ipopt(people: int, start):
     from tests.control.ipopt import best_lockdown
 
     links = generate_network("small_world", people).links
-    return lambda: best_lockdown(links, MAX_INCIDENCE, WEEKS, start, seconds=seconds)
+    return lambda: best_lockdown(links, MAX_INCIDENCE, WEEKS, start)
 
 
 def rows(small: int = 100, large: int = 10_000) -> Iterator[Row]:

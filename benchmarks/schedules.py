@@ -26,11 +26,11 @@ def _ours(name: str, weeks: int):
     return job
 
 
-def _ipopt(name: str, weeks: int, start, seconds: float):
+def _ipopt(name: str, weeks: int, start):
     from tests.control.ipopt import best_schedule
 
     scenario = _scenario(name)
-    return lambda: best_schedule(scenario, SEEDED, weeks, CAP, start, seconds=seconds)
+    return lambda: best_schedule(scenario, SEEDED, weeks, CAP, start)
 
 
 def rows(weeks: int = WEEKS) -> Iterator[Row]:
