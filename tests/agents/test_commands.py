@@ -119,6 +119,10 @@ def test_a_policy_that_never_starts_draws_a_warning(run, key, warns):
     assert ("started in no run" in " ".join(run("simulate", f"policy.{key}").out.split())) == warns
 
 
+def test_a_plan_that_never_starts_draws_a_warning(run):
+    assert "started in no run" in " ".join(run("plan", "policy={start_day=40}").out.split())
+
+
 def test_a_strength_alone_keeps_the_papers_stages(tmp_path):
     keys = {"agents": {"people": 10}, "disease": {"r0": 3.0, "days": {"exposed": 2}}}
     illness = load_agents(Document(keys, tmp_path)).outbreak.illness

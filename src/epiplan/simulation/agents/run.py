@@ -6,6 +6,7 @@ import numpy as np
 
 from epiplan.model.agents.kinds import PERIODS, Person
 from epiplan.model.agents.outbreak import Outbreak
+from epiplan.model.agents.town import Town
 from epiplan.model.arrays import Ints
 from epiplan.simulation.agents import kernel
 from epiplan.simulation.agents.measures import measures_of
@@ -48,6 +49,11 @@ def run_once(outbreak: Outbreak, number: int) -> Run:
         int(run.closed_days.sum()),
         int(epidemic.sick_days.sum()),
     )
+
+
+def compile_engine() -> None:
+    """Ahead of a runner, which would take the wait for the length of a run and start processes."""
+    run_once(Outbreak(Town(100), days=1), 0)
 
 
 def is_stopped(outbreak: Outbreak, number: int, most: float) -> bool:

@@ -88,7 +88,7 @@ def outcome_notes(outcome: Outcome) -> list[str]:
 def _never_starts(policy: Policy, outcome: Outcome) -> bool:
     """Whether it has measures, and even the largest epidemic does not set them off."""
     outbreak = outcome.outbreak
-    has_measures = policy.stay_home or policy.masks or policy.closed(outbreak.town.categories).any()
+    has_measures = policy.stay_home or policy.masks or policy.close
     so_far = outcome.trajectory.total("new_infections").cumsum(axis=1).max(axis=0)
     mornings = enumerate((outbreak.initial_infected + so_far[:-1]).tolist())
     return bool(has_measures) and not any(policy.applies(day, cases) for day, cases in mornings)
