@@ -15,7 +15,8 @@ def demo(
 ) -> None:
     """Write a generated scenario with its input files, and run it."""
     from epiplan.report.folder import earlier_files
-    from epiplan.workflow.demo import INPUTS, SCENARIO, run_demo
+    from epiplan.workflow.demo import INPUTS, run_demo
+    from epiplan.workflow.result import SCENARIO
 
     earlier_files(out, is_plan=True)
     result, edited = run_demo(kind, out, charts or ())

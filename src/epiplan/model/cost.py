@@ -39,7 +39,7 @@ class Cost:
             return np.asarray(value * (1 - np.sqrt(activity)))
         with np.errstate(divide="ignore", over="ignore"):
             factor = np.where(value > 0, activity, 1.0) ** -self.power
-        return value * (np.minimum(factor, self.cap or np.inf) - 1)
+        return np.asarray(value * (np.minimum(factor, self.cap or np.inf) - 1))
 
     def output(self, activity: Floats) -> Floats:
         """The share of its value that each lever still produces."""

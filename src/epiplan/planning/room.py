@@ -74,7 +74,8 @@ class Band(Box):
 
     def push(self, multipliers: Floats) -> Floats:
         prices = self.band_prices(multipliers)
-        return super().push(multipliers) + np.concatenate([-prices, self._by_band(prices)])
+        on_bands: Floats = np.concatenate([-prices, self._by_band(prices)])
+        return super().push(multipliers) + on_bands
 
     def band_prices(self, multipliers: Floats) -> Floats:
         from_below, from_above = multipliers[-2 * self.levers :].reshape(2, -1)

@@ -75,7 +75,7 @@ def _with_fixed_levers_folded(
 
 
 def _idle(problem: Problem) -> Bools:
-    return problem.to_levers(problem.contacts.to_places(problem.contacts.guess)) == 0
+    return np.equal(problem.to_levers(problem.contacts.to_places(problem.contacts.guess)), 0)
 
 
 def _free_solution(

@@ -29,7 +29,8 @@ def write_content(path: Path, content: Content) -> None:
         if isinstance(content, bytes):
             file.write(content)
             return
-        for k, frame in enumerate([content] if isinstance(content, pd.DataFrame) else content):
+        frames: Any = [content] if isinstance(content, pd.DataFrame) else content
+        for k, frame in enumerate(frames):
             if k == 0:
                 header = io.StringIO()
                 csv.writer(header, lineterminator="\n").writerow(guard(str(c)) for c in frame)

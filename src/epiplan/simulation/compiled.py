@@ -3,9 +3,22 @@
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+from numba import njit
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., object])
+
+
+def kernel(**options: Any) -> Callable[[Function], Function]:
+    """For a function that Python calls. It is cached beside its file, or in the user's cache."""
+
+    def compile_(function: Function) -> Function:
+        try:
+            return cast(Function, njit(function, cache=True, **options))
+        except RuntimeError:  # neither can be written, so it is compiled in every run
+            return cast(Function, njit(function, **options))
+
+    return compile_
 
 
 def inner(**options: Any) -> Callable[[Function], Function]:

@@ -34,7 +34,7 @@ class UncertaintySettings(Section):
     def build(self) -> "Uncertainty":
         from epiplan.studies.uncertainty.parameters import Uncertainty
 
-        intervals = {}
+        intervals: dict[str, tuple[float, float]] = {}
         for key, given in self:
             if isinstance(given, dict):
                 intervals |= {f"{key}.{stage}": ends for stage, ends in given.items()}

@@ -14,13 +14,13 @@ arrives with chance x. Masks, ages and weaker stages thin each of those draws.
 """
 
 import math
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
-from numba import njit
 
 from epiplan.model.agents.kinds import AT_HOME, AT_OWN, PERIODS, WEEK, WORKER_KINDS, Place
 from epiplan.model.arrays import Ints
+from epiplan.simulation import compiled
 from epiplan.simulation.agents.population import NOWHERE, People
 from epiplan.simulation.agents.state import (
     DEAD,
@@ -33,7 +33,6 @@ from epiplan.simulation.agents.state import (
     Rates,
 )
 from epiplan.simulation.agents.streams import Stream, Whole, branch, draw
-from epiplan.simulation.compiled import Function, inner
 
 _HOME = int(Place.HOME)
 _COURSE, _SYMPTOMS, _COMPLIANCE = range(3)  # a person's streams
@@ -41,11 +40,8 @@ _NO_SYMPTOMS = 2.0  # a defiance that no policy overcomes
 
 # Nothing here allocates, so nothing needs Numba to count references to the arrays.
 _OPTIONS: dict[str, Any] = {"forceinline": True, "_nrt": False}
-step = inner(**_OPTIONS)
-
-
-def kernel(function: Function) -> Function:
-    return cast(Function, njit(function, cache=True, error_model="numpy", **_OPTIONS))
+step = compiled.inner(**_OPTIONS)
+kernel = compiled.kernel(error_model="numpy", **_OPTIONS)
 
 
 @kernel

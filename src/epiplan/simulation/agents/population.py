@@ -5,7 +5,6 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from epiplan.model.agents.kinds import (
@@ -22,6 +21,7 @@ from epiplan.model.agents.kinds import (
 )
 from epiplan.model.agents.town import BUSINESSES, Town
 from epiplan.model.arrays import Ints
+from epiplan.simulation.compiled import kernel
 
 Codes: TypeAlias = NDArray[np.int8]
 Numbers: TypeAlias = NDArray[np.int32]
@@ -206,7 +206,7 @@ def _shops(kind: Codes, own: Numbers, routine: Codes, rng: np.random.Generator) 
     return shops
 
 
-@njit(cache=True)
+@kernel()
 def _list_by_place(place: Numbers, start: Numbers, listed: Numbers) -> None:
     """A counting sort: fill `listed` with the people of each place, from its `start` on."""
     for k in range(len(start)):

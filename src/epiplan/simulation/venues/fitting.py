@@ -8,13 +8,12 @@ in use at that hour. Only a is kept, for b = present / Wᵀa then makes the venu
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from scipy import sparse
 
 from epiplan.model.arrays import Floats, Sparse, ratio, scaled
 from epiplan.model.venues.city import HOURS, City, Singles
 from epiplan.progress import progress
-from epiplan.simulation.compiled import inner
+from epiplan.simulation.compiled import inner, kernel
 from epiplan.simulation.venues.lanes import Links, lane_rows, thread_pool
 from epiplan.simulation.venues.vectors import LANES, each, load, over, plus, store, times
 
@@ -83,7 +82,7 @@ def _in_lanes(rows: Singles) -> Singles:
     return lanes
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(nogil=True, error_model="numpy")
 def _fit(links: Links, present: Singles, out: Singles, scaling: Singles) -> Floats:
     """Improve `scaling` in place. A lane that has converged is left as it is."""
     reach, errors = lane_rows(len(out)), np.zeros(LANES)

@@ -10,12 +10,11 @@ With w the hour's fitted matrix, and all taken from the start of the hour:
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from epiplan.model.arrays import Floats, Ints
 from epiplan.model.venues.city import HOURS, Singles
-from epiplan.simulation.compiled import inner
+from epiplan.simulation.compiled import inner, kernel
 from epiplan.simulation.venues.draws import binomial, poisson, ticket_for
 from epiplan.simulation.venues.lanes import Links, lane_rows
 from epiplan.simulation.venues.vectors import LANES, each, least, load, plus, store, times
@@ -56,7 +55,7 @@ class Block(NamedTuple):
     by_industry: Floats  # infections so far, (industries + home) × LANES
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(nogil=True, error_model="numpy")
 def start(block: Block, population: Floats, immune: Floats, initial_share: float) -> None:
     keys, counts, _ = block
     for i in range(len(population)):
@@ -67,7 +66,7 @@ def start(block: Block, population: Floats, immune: Floats, initial_share: float
             counts[REMOVED, i, k] = population[i] - at_risk
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(nogil=True, error_model="numpy")
 def run_day(
     block: Block, links: Links, industry: Ints, per_head: Floats, visits: Visits, rates: Rates
 ) -> None:

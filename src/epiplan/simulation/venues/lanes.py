@@ -16,6 +16,7 @@ from scipy import sparse
 
 from epiplan.model.arrays import Ints
 from epiplan.model.venues.city import Singles
+from epiplan.simulation.compiled import kernel
 from epiplan.simulation.venues.vectors import LANES
 
 _CACHE_LINE = 64
@@ -53,7 +54,7 @@ def thread_pool(threads: int | None) -> Iterator[ThreadPoolExecutor]:
         yield pool
 
 
-@numba.njit(cache=True)
+@kernel()
 def lane_rows(rows: int) -> Singles:
     """Zeros, rows × LANES, with each row in one cache line."""
     spare = np.zeros((rows + 1) * LANES, np.float32)
