@@ -80,3 +80,10 @@ def test_a_failed_task_is_named_and_the_others_are_kept(inputs, tmp_path):
 def test_a_process_that_dies_is_reported(inputs):
     with pytest.raises(TaskError, match="lack of memory"):
         Runner(workers=2).map(fatal, inputs, range(2))
+
+
+def test_a_command_that_repeats_a_map_does_not_claim_to_resume(inputs, tmp_path, caplog):
+    for _ in range(2):
+        Runner(checkpoints=tmp_path / "tasks").map(draw, inputs, range(3))
+    assert len(inputs.pids("ran")) == 3
+    assert "Resuming" not in caplog.text

@@ -46,7 +46,7 @@ def test_each_point_is_a_plan(epiplan, tmp_path):
 
 
 def test_simulations(epiplan, tmp_path):
-    words = ("--run", "simulate", "--vary", "disease.r0=0.5,3", "--set", "simulation.days=60")
+    words = ("--command", "simulate", "--vary", "disease.r0=0.5,3", "--set", "simulation.days=60")
     run = epiplan("study", "sweep", write_scenario(tmp_path), *words, "--out", tmp_path / "out")
     assert run.status == 0, run.err
     low, high = pd.read_csv(run.folder / "sweep.csv").filter(like="infections").iloc[:, 0]

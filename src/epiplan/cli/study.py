@@ -59,7 +59,7 @@ def sweep(
         list[str] | None,
         typer.Option(metavar="KEY=VALUES", help="Such as goal.r=0.8,0.9 or disease.r0=2..3/5."),
     ] = None,
-    verb: Annotated[Verb, typer.Option("--run", help="What to do at each point.")] = Verb.PLAN,
+    verb: Annotated[Verb, typer.Option("--command", help="What to do at each point.")] = Verb.PLAN,
     show: Annotated[
         list[str] | None, typer.Option(metavar="COLUMN", help="A figure to print and chart.")
     ] = None,

@@ -25,6 +25,7 @@ START_SECONDS = 3.0  # about what new processes take to import NumPy, SciPy and 
 _TRIAL_SECONDS = 0.5
 
 _log = logging.getLogger("epiplan")
+_folders_seen: set[Path] = set()  # one command may make several runners
 
 
 class _Pool(Protocol):
@@ -57,7 +58,7 @@ class Runner:
             raise InputError(f"workers is {workers}. Give 1 or more.")
         self.scheduler, self.workers = scheduler, workers
         self.checkpoints = None if checkpoints is None else Path(checkpoints)
-        self._resumes = self.checkpoints is not None and self.checkpoints.exists()
+        self._resumes = self.checkpoints is not None and _is_left_over(self.checkpoints)
         self._pool: _Pool | None = None
         self._depth = 0
         self._seconds_here = 0.0  # of earlier maps, which tell that more small ones will follow
@@ -172,3 +173,10 @@ class Runner:
     def _size(self, tasks: int) -> int:
         wanted = self.workers or int(cpu_count())
         return wanted if self._depth > 1 else min(wanted, tasks)
+
+
+def _is_left_over(folder: Path) -> bool:
+    """Whether the folder is from an earlier process, and this is the first runner to find it."""
+    is_first = folder.resolve() not in _folders_seen
+    _folders_seen.add(folder.resolve())
+    return is_first and folder.exists()

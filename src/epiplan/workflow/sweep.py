@@ -31,12 +31,12 @@ def sweep(
     scenario: str | PathLike[str] | Document,
     values: Mapping[str, Sequence[Any]] | Sequence[Mapping[str, Any]],
     *,
-    run: Verb = "plan",
+    command: Verb = "plan",
     runner: Runner | None = None,
 ) -> Sweep:
     """`values` is a grid, such as {"goal.r": [0.8, 0.9]}, or a list of points of your own."""
     document = scenario if isinstance(scenario, Document) else Document.read(Path(scenario))
-    return _sweep(document, values, run, runner or Runner())[0]
+    return _sweep(document, values, command, runner or Runner())[0]
 
 
 def _sweep(
@@ -47,7 +47,7 @@ def _sweep(
 ) -> tuple[Sweep, list[Reading]]:
     points = grid(values) if isinstance(values, Mapping) else [dict(point) for point in values]
     if not points or verb not in ("plan", "simulate"):
-        raise InputError("A sweep needs at least one point, and run = 'plan' or 'simulate'.")
+        raise InputError("A sweep needs at least one point, and command = 'plan' or 'simulate'.")
     with runner:
         readings = _readings(document, points)
         files = (path for reading in readings for path in reading.files)
@@ -108,7 +108,7 @@ def run_sweep(
     files: dict[str, Content] = {"sweep.csv": table}
     if any(finding.plan is not None for finding in found.findings):
         files["plans.csv"] = found.plan_pieces()
-    summary = {"run": verb, "varied": values, "points": len(table), "unreachable": len(missed)}
+    summary = {"command": verb, "varied": values, "points": len(table), "unreachable": len(missed)}
     title = str(document.keys.get("title") or "Sweep")
     return Result(
         "sweep",
