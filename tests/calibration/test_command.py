@@ -174,3 +174,16 @@ def test_venues_recover_their_r0(epiplan, tmp_path, method):
         (fits.psi[0], run.summary["r0"])
     )
     assert written(run)["simulation"]["initial_share"] == pytest.approx(fits.initial_share[0])
+
+
+def test_daily_counts_that_could_be_totals_are_not_taken_quietly(tmp_path):
+    def read(counts):
+        rows = "".join(f"2020-03-{day:02},{count}\n" for day, count in enumerate(counts, 1))
+        (tmp_path / "reports.csv").write_text("date,cases\n" + rows)
+        return read_totals(ReportsSettings(file=tmp_path / "reports.csv"), "cases")
+
+    (note,) = read([3, 5, 4, 8, 11, 15, 22, 30, 41, 55, 70, 96]).reading.notes
+    assert note.startswith("WARNING")
+    assert "calibration.reports.counts" in note
+    with pytest.raises(InputError, match=r"Set calibration\.reports\.counts"):
+        read([3, 5, 8, 11, 15, 22, 30, 41, 55, 70, 60, 45])

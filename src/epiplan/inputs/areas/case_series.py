@@ -52,7 +52,9 @@ def kind_of_counts(table: Table[CasesSettings], reports: Reports) -> str:
     """From the scenario, else from the column's name, else from how often the counts fall."""
     used = np.flatnonzero(reports.join.matched & (reports.counts >= 0))
     if not used.size:
-        raise InputError(f"{table.name} has no counts for the areas. Check cases.columns.")
+        raise InputError(
+            f"{table.name} has no counts for the areas. Check {table.section}.columns."
+        )
     grid = _grid(reports, used, _dates(reports, used))[0]
     known = ~np.isnan(grid)
     rows = np.nonzero(known)[0]
@@ -74,18 +76,21 @@ def kind_of_counts(table: Table[CasesSettings], reports: Reports) -> str:
         reports.heading, roles.CUMULATIVE_WORDS
     ):
         return "daily"
+    key = f"{table.section}.counts"
     is_doubtful = (changes < 0).sum() < 3 if looks_daily else often > 0.1 and deep > 0.05
     if is_doubtful:
         raise InputError(
             f"{table.name}: the counts fall in {often:.0%} of their changes, so they could be "
-            'daily, or cumulative with corrections. Set cases.counts to "daily" or "cumulative".'
+            f'daily, or cumulative with corrections. Set {key} to "daily" or "cumulative".'
         )
     kind, how = (
         ("daily", "often") if looks_daily else ("cumulative", "seldom" if often else "never")
     )
+    is_steady = bool(changes.size and not changes.any() and grid[known].any())
+    may_be_growth = len(grid) == 1 and how == "seldom"  # daily counts seldom fall early in a wave
     table.note(
-        f"the counts {how} fall, so they were read as {kind}. Else set cases.counts.",
-        loud=bool(changes.size and not changes.any() and grid[known].any()),  # or a steady flow
+        f"the counts {how} fall, so they were read as {kind}. Else set {key}.",
+        loud=is_steady or may_be_growth,
     )
     return kind
 
