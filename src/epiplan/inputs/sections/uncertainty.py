@@ -1,6 +1,6 @@
 """`[uncertainty]`."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field
 
@@ -34,7 +34,7 @@ class UncertaintySettings(Section):
     def build(self) -> "Uncertainty":
         from epiplan.studies.uncertainty.parameters import Uncertainty
 
-        intervals: dict[str, tuple[float, float]] = {}
+        intervals: dict[str, Any] = {}
         for key, given in self:
             if isinstance(given, dict):
                 intervals |= {f"{key}.{stage}": ends for stage, ends in given.items()}

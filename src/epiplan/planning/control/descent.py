@@ -7,9 +7,9 @@ at the first limit that it meets, where a schedule has thousands to meet. This o
 from collections.abc import Callable
 
 import numpy as np
-from numba import njit
 
 from epiplan.model.arrays import Floats
+from epiplan.simulation.compiled import kernel
 
 _MEMORY = 12
 _ARMIJO = 1e-4
@@ -74,7 +74,7 @@ class Descent:
         return None
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def _direction(
     gradient: Floats, free: Floats, metric: Floats, moves: Floats, changes: Floats, pairs: int
 ) -> Floats:

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from numba import njit
 
 from epiplan.model.arrays import Floats
 from epiplan.planning.control.descent import Descent
+from epiplan.simulation.compiled import kernel
 
 _MOST_STIFFENING = 1e4
 
@@ -102,7 +102,7 @@ class Search:
         )
 
 
-@njit(cache=True, fastmath={"reassoc"})
+@kernel(fastmath={"reassoc"})
 def _penalty(
     excess: Floats, stiffness: Floats, offset: Floats, softness: Floats, prices: Floats
 ) -> float:

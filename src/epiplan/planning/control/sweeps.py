@@ -19,6 +19,7 @@ import numpy as np
 from numba import njit
 
 from epiplan.model.arrays import Floats, Ints, Sparse
+from epiplan.simulation.compiled import kernel
 
 # The classical fourth-order scheme: where each stage stands, and what its slope counts for.
 _REACH = (0.0, 0.5, 0.5, 1.0)
@@ -84,7 +85,7 @@ def rows_of(matrix: Sparse) -> tuple[Any, Any, Floats]:
     return matrix.indptr.astype(np.uint64), matrix.indices.astype(np.uint32), matrix.data + 0.0
 
 
-@njit(cache=True, fastmath=False)  # vectorised gathers are slower on rows this short
+@kernel(fastmath=False)  # vectorised gathers are slower on rows this short
 def multiply(rows: Any, vector: Floats, out: Floats) -> None:
     starts, columns, entries = rows
     for i in range(len(starts) - 1):
@@ -139,13 +140,13 @@ def retrace(
         _copy(earlier, later)
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def _add(factor: float, source: Floats, target: Floats) -> None:
     for i in range(len(target)):
         target[i] += factor * source[i]
 
 
-@njit(cache=True)
+@kernel()
 def _copy(source: Floats, target: Floats) -> None:
     for i in range(len(target)):
         target[i] = source[i]

@@ -7,11 +7,11 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import njit
 
 from epiplan.model.arrays import Floats
 from epiplan.model.network.scenario import NetworkScenario
 from epiplan.planning.control.sweeps import Grid, Sweep, march, multiply, retrace, rows_of
+from epiplan.simulation.compiled import kernel
 
 # A Runge-Kutta step is unstable beyond a rate of 2.8 a step, so a hub's hazard is held below it.
 # Such a hazard infects nearly for certain within the step either way.
@@ -40,7 +40,7 @@ def network_sweep(scenario: NetworkScenario) -> tuple[Sweep, Grid]:
     return Sweep((_forward, _backward), model, start, grid, len(network)), grid
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def _rates(model: Any, state: Floats, activity: Floats, met: Floats, out: Floats) -> None:
     links, recovery, most, work = model
     n, shed = len(activity), work[0]
@@ -54,7 +54,7 @@ def _rates(model: Any, state: Floats, activity: Floats, met: Floats, out: Floats
         growth[i] = new[i] - recovery * infected[i]
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def _pull(
     model: Any,
     state: Floats,
@@ -81,11 +81,11 @@ def _pull(
         to_activity[i] += to_shed[i] * infected[i]
 
 
-@njit(cache=True)
+@kernel()
 def _forward(model: Any, tape: Any, slopes: Floats) -> None:
     march(_rates, model, tape, slopes)
 
 
-@njit(cache=True)
+@kernel()
 def _backward(model: Any, tape: Any, by_state: Floats, by_slope: Floats, out: Floats) -> None:
     retrace(_pull, model, tape, by_state, by_slope, out)

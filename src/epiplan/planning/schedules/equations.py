@@ -8,13 +8,13 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import njit
 from scipy import sparse
 
 from epiplan.model.arrays import Floats, ratio, scaled
 from epiplan.model.mixing import mean_away_share
 from epiplan.planning.control.sweeps import Grid, Sweep, march, multiply, retrace, rows_of
 from epiplan.simulation.areas.epidemic import Epidemic
+from epiplan.simulation.compiled import kernel
 
 _LONGEST_STEP = 1.0  # times the fastest rate
 
@@ -49,7 +49,7 @@ def area_sweep(epidemic: Epidemic, edges: Floats) -> tuple[Sweep, Grid]:
     return Sweep((_forward, _backward), model, start, grid, 2 * len(region)), grid
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def _rates(model: Any, state: Floats, openness: Floats, memo: Floats, out: Floats) -> None:
     (visits, arrivals), risk, strength, home, births, at_home, away, infection, flow, work = model
     n = len(risk)
@@ -71,7 +71,7 @@ def _rates(model: Any, state: Floats, openness: Floats, memo: Floats, out: Float
         slope[0, i] += births[i]
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def _pull(
     model: Any,
     state: Floats,
@@ -101,7 +101,7 @@ def _pull(
             pulled[c, i] += away[c] * to_away[i] + at_home[c] * home[i] * to_met[i]
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def _combine(weights: Floats, rows: Floats, out: Floats) -> None:
     for i in range(len(out)):
         out[i] = 0.0
@@ -112,11 +112,11 @@ def _combine(weights: Floats, rows: Floats, out: Floats) -> None:
                 out[i] += weight * rows[c, i]
 
 
-@njit(cache=True)
+@kernel()
 def _forward(model: Any, tape: Any, slopes: Floats) -> None:
     march(_rates, model, tape, slopes)
 
 
-@njit(cache=True)
+@kernel()
 def _backward(model: Any, tape: Any, by_state: Floats, by_slope: Floats, out: Floats) -> None:
     retrace(_pull, model, tape, by_state, by_slope, out)
