@@ -85,7 +85,8 @@ class Document:
         wanted = " or ".join(dict.fromkeys(m.removeprefix("Input should be ") for m in same))
         if error["type"] == "value_error":
             return f"{key + ': ' if key else ''}{error['msg'].removeprefix('Value error, ')}"
-        return f"'{key}' is {error['input']!r}. Give {wanted}."
+        noun = "a number " * wanted.startswith(("greater ", "less "))
+        return f"'{key}' is {error['input']!r}. Give {noun}{wanted}."
 
 
 # Keys of which a scenario takes one only, so that `--set goal.budget=0.2` replaces `goal.r`.

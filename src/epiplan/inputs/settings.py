@@ -10,6 +10,7 @@ from pydantic import (
     ConfigDict,
     PlainSerializer,
     SerializationInfo,
+    StrictBool,
     ValidationInfo,
     field_validator,
 )
@@ -48,7 +49,8 @@ class Section(BaseModel):
         wanted = cls.model_fields[info.field_name or ""].annotation
         kinds = (wanted, *get_args(wanted))
         is_a_choice = any(get_origin(kind) is Literal for kind in kinds)  # which names its options
-        if isinstance(value, bool) and bool not in kinds and not is_a_choice:
+        is_a_switch = bool in kinds or StrictBool in kinds
+        if isinstance(value, bool) and not is_a_switch and not is_a_choice:
             raise ValueError(f"{str(value).lower()} makes no sense here. Give a value.")
         return value
 
