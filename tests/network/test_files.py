@@ -22,6 +22,12 @@ LAYOUTS = {
     "half a bare matrix": "0,1,0,0\n0,0,0.5,0\n0,0,0,0.25\n0,0,0,0\n",
     "timed": "t,i,j\n" + "".join(f"{20 * t},{i},{j}\n" for t, (i, j) in enumerate(TIMED)),
     "bare timed": "".join(f"{100 + 20 * t} {i} {j}\n" for t, (i, j) in enumerate(TIMED)),
+    "numbered matrix": "1,2,3,4\n0,1,0,0\n1,0,0.5,0\n0,0.5,0,0.25\n0,0,0.25,0\n",
+    "matrix with a diagonal": "1,1,0,0\n1,1,0.5,0\n0,0.5,1,0.25\n0,0,0.25,1\n",
+    "start and end": "source,target,start,end\n1,2,0,30\n2,3,0,20\n2,1,50,60\n3,4,5,15\n",
+    "times of day": "i,j,start_time,end_time\n1,2,9:00,11:00\n2,3,9:30,10:30\n3,4,13:00,13:30\n",
+    "over midnight": "i,j,begin,stop\n1,2,2020-03-01 23:00,2020-03-02 03:00\n"
+    "2,3,2020-03-02T01:00,2020-03-02T03:00\n3,4,2020-03-02 01:00,2020-03-02 02:00\n",
     "timed with groups": "".join(
         f"{20 * t}\t{i}\t{j}\tG{i % 2}\tG{j % 2}\n" for t, (i, j) in enumerate(TIMED)
     ),
@@ -55,6 +61,19 @@ def test_a_list_of_names_without_a_header_keeps_its_first_link(tmp_path):
     network = load(tmp_path, "Ann,Bo\nBo,Cy\nCy,Di\nBo,Cy\n").scenario.network
     assert network.ids == ("Ann", "Bo", "Cy", "Di")
     assert (network.links.toarray() == (CHAIN > 0)).all()
+
+
+@pytest.mark.parametrize("header", ["a,b,c", "0,1,2", "Ann,Bo,Cy"])
+def test_a_matrix_of_three_under_a_header_is_no_list(tmp_path, header):
+    network = load(tmp_path, f"{header}\n0,1,0\n1,0,1\n0,1,0\n").scenario.network
+    assert network.ids == tuple(header.split(","))
+    assert network.links.toarray().tolist() == [[0, 1, 0], [1, 0, 1], [0, 1, 0]]
+
+
+def test_header_false_keeps_a_first_link_that_looks_like_a_header(tmp_path):
+    assert "set header = false" in load(tmp_path, "Ann,Bo\nCy,Di\n").readings[0].notes[-1]
+    loaded = load(tmp_path, "Ann,Bo\nCy,Di\n", network={"file": "edges.csv", "header": False})
+    assert loaded.scenario.network.ids == ("Ann", "Bo", "Cy", "Di")
 
 
 def test_one_name_in_two_spellings_draws_a_warning_and_a_total_is_nobody(tmp_path):
@@ -91,6 +110,8 @@ def test_people_are_joined_by_id_and_may_lack_contacts(tmp_path):
     [
         ("source,target,weight\n1,2,-1\n", None, "edges.csv, row 2, column 'weight'"),
         ("source,target,weight\n1,2,1\n2,,1\n", None, "edges.csv, row 3, column 'target' is empty"),
+        ("i,j,start,end\n1,2,0,5\n2,3,9,4\n", None, "row 3 ends before it starts"),
+        ("i,j,start,end\n1,2,9:00,noon\n", None, "row 2, column 'end': 'noon' is not a time"),
         ("source,weight\n1,1\n2,1\n4,1\n", None, "recognised as the target"),
         ("target,weight\na,1\nb,1\nc,1\n", None, "recognised as the source"),
         ("0\t1\t2\ta\tb\n20\t1\t2\tc\tb\n", None, "row 2 puts 1 in 'c'"),

@@ -25,6 +25,8 @@ WEIGHT = Role(
     "weight", "w strength intensity duration seconds minutes hours count contacts value", "number"
 )
 TIME = Role("time", "t timestamp datetime date day start")
+_START = Role("time", "start begin onset t", avoid="end stop finish")
+END = Role("end", "stop finish until terminus")
 GROUPS = (
     Role("source_group", "group_i group_1 group_a class_i ci si status_i status_a"),
     Role("target_group", "group_j group_2 group_b class_j cj sj status_j status_b"),
@@ -34,7 +36,9 @@ GROUPS = (
 def read_contact_table(settings: LinksSettings) -> tuple[Links, str]:
     """The table and its layout. A list has the column of each role recorded."""
     table = read_table(settings, "network")
-    table.allow([role.name for role in (SOURCE, TARGET, WEIGHT, TIME, *GROUPS)])
+    table.allow([role.name for role in (SOURCE, TARGET, WEIGHT, TIME, END, *GROUPS)])
+    if settings.header is None and settings.layout in (None, "matrix") and _is_numbered(table):
+        return read_table(settings.model_copy(update={"header": 1}), "network"), "matrix"
     if settings.layout == "matrix" or (not settings.layout and _is_matrix(table)):
         return table, "matrix"
     if settings.header is None and _header_is_a_link(table):
@@ -60,11 +64,29 @@ def _is_matrix(table: Links) -> bool:
         heads = set(map(plain_code, names[-rows:]))
         if len(names) > rows and heads == _codes(table, names[0]):
             return True
-        return rows > 3 and not (SOURCE.best(names) and TARGET.best(names) and rows < 8)
-    if rows > 5:
-        return True
-    # So few rows could as well be a list. Nobody meets themselves, so a diagonal of 0 decides.
-    return all(table.labels(name)[k] in ("0", "0.0") for k, name in enumerate(names[-rows:]))
+        if rows > 3 and not (SOURCE.best(names) and TARGET.best(names) and rows < 8):
+            return True
+        if len(names) > rows or any(len(name) > 1 for name in SOURCE.best(names)):
+            return False
+    return (rows > 5 and not table.has_header) or _is_square_of_contacts(table, rows)
+
+
+def _is_square_of_contacts(table: Links, size: int) -> bool:
+    """Few rows could as well be a list. A diagonal of 0 decides, or symmetry beyond 3 columns."""
+    columns = [table.labels(name) for name in table.names[-size:]]
+    rows = range(len(table) - size, len(table))
+    cells = np.array([[column[row] for column in columns] for row in rows])
+    return set(cells.diagonal()) <= {"0", "0.0"} or (size > 3 and np.array_equal(cells, cells.T))
+
+
+def _is_numbered(table: Links) -> bool:
+    """A matrix under the header 0,1,2... or 1,2,3..., which looks like one more row."""
+    size = len(table.names)
+    if table.has_header or table.settings.columns or size < 3 or len(table) != size + 1:
+        return False
+    first = [table.labels(name)[0] for name in table.names]
+    counts_up = any(first == [str(start + k) for k in range(size)] for start in (0, 1))
+    return counts_up and (size > 5 or _is_square_of_contacts(table, size))
 
 
 def _header_is_a_link(table: Links) -> bool:
@@ -83,11 +105,22 @@ def _by_name(table: Links) -> None:
     for role in GROUPS:
         if table.given(role.name) is None and (best := role.best(table.free())):
             table.use(role.name, best[:1])
+    if table.settings.layout != "links" and "weight" not in table.log.columns:
+        _start_and_end(table)
+    if "end" in table.log.columns:
+        return
     if table.given("time") is None and table.settings.layout != "links":
         if exact := [name for name in TIME.best(table.free()) if TIME.fit(name) > 1]:
             table.use("time", exact[:1])
         elif "weight" not in table.log.columns:
             _only_number_is_the_weight(table)
+
+
+def _start_and_end(table: Links) -> None:
+    """A meeting that is given by its start and end weighs the time between them."""
+    has_start = table.given("time") or _START.best(table.free())
+    if has_start and table.find(END) is not None:
+        table.require(_START)
 
 
 def _only_number_is_the_weight(table: Links) -> None:
@@ -120,6 +153,10 @@ def _by_position(table: Links) -> None:
     for role, name in zip(roles, names, strict=False):
         table.use(role, [name])
     table.note(f"its columns are read in order as {', '.join(roles[: len(names)])}.")
+    if table.has_header and table.settings.header is None:
+        table.note(
+            f"'{', '.join(names)}' is taken as a header. If it is a link, set header = false."
+        )
 
 
 def _starts_with_time(table: Links) -> bool:

@@ -1,5 +1,7 @@
 """Who meets whom, from a list of links, timed contacts or a matrix."""
 
+from datetime import UTC, datetime
+
 import numpy as np
 from scipy import sparse
 
@@ -8,6 +10,7 @@ from epiplan.inputs.ids.directory import Directory
 from epiplan.inputs.network.contacts import Contacts
 from epiplan.inputs.network.layouts import GROUPS, Links
 from epiplan.inputs.tables.labels import Labels
+from epiplan.inputs.tables.settings import Ref
 from epiplan.inputs.tables.words import is_missing
 from epiplan.model.arrays import Floats, Ints, require_distinct
 
@@ -17,6 +20,8 @@ def from_list(table: Links, is_timed: bool) -> Contacts:
     columns = table.log.columns
     ids, ends = _people(table)
     weights = table.numbers(columns["weight"]) if "weight" in columns else np.ones(len(table))
+    if "end" in columns:
+        weights = _durations(table)
     if is_timed:
         first, second = np.sort(ends, axis=0)
         weights = _once_at_a_time(table, first * len(ids) + second, weights)
@@ -60,7 +65,10 @@ def _people(table: Links) -> tuple[list[str], Ints]:
     sides = [table.labels(column) for column in columns]
     for column, side in zip(columns, sides, strict=True):
         if (empty := side.where(lambda text: not text.isalpha() and is_missing(text))).any():
-            raise InputError(f"{table.place(int(empty.argmax()), column)} is empty. Name a person.")
+            raise InputError(
+                f"{table.place(int(empty.argmax()), column)} is empty. Name a person. Those "
+                "without contacts go in the table of [people]."
+            )
     # A spreadsheet may write the person 7 as 7.0 in one of the columns.
     texts = [text for side in sides for text in side.values]
     merged = Labels.of(
@@ -69,6 +77,32 @@ def _people(table: Links) -> tuple[list[str], Ints]:
     ends = merged.codes[np.stack([sides[0].codes, len(sides[0].values) + sides[1].codes])]
     order = np.argsort(np.unique(ends.T.ravel(), return_index=True)[1])
     return [merged.values[k] for k in order], np.argsort(order)[ends]
+
+
+def _durations(table: Links) -> Floats:
+    start, end = (_moments(table, table.log.columns[role]) for role in ("time", "end"))
+    for row in np.flatnonzero(end < start)[:1]:
+        raise InputError(f"{table.place(int(row))} ends before it starts. Correct its times.")
+    return end - start
+
+
+def _moments(table: Links, column: Ref) -> Floats:
+    """Numbers as they are, and dates or times of day in minutes."""
+    if table.holding("number", table.resolve(column)):
+        return table.numbers(column)
+    labels, minutes = table.labels(column), []
+    for code, text in enumerate(labels.values):
+        try:
+            is_time_of_day = ":" in text[:3]
+            full = f"2000-01-01 {text:0>{3 * text.count(':') + 2}}" if is_time_of_day else text
+            moment = datetime.fromisoformat(full)
+        except ValueError:
+            raise InputError(
+                f"{table.place(int((labels.codes == code).argmax()), column)}: '{text}' is not a "
+                "time. Give a number, or a time such as 09:30 or 2020-03-02 09:30."
+            ) from None
+        minutes.append(moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() / 60)
+    return np.take(minutes, labels.codes)
 
 
 def _once_at_a_time(table: Links, pairs: Ints, weights: Floats) -> Floats:

@@ -82,6 +82,7 @@ def verify(document: Document, folder: Path) -> Sequence[str]:
         f"The schedule keeps its limits, and nobody's infection grows by more than "
         f"{scenario.max_incidence:g} a day, checked {SAMPLES_A_DAY} times a day.",
         f"It loses {found.surplus_lost:.4%} of the surplus. That none loses less is not proven.",
+        "The baselines and the other caps were not rechecked.",
     ]
 
 
