@@ -121,11 +121,22 @@ def _matrix(edges: Edges, at_home: Bools) -> Sparse:
             return sparse.csr_array((counts[part], pairs), shape=(size, size))
 
         # Always two halves, so that the sums are the same on every machine.
+        half = len(counts) // 2
+        half += int((starts[half:] != starts[half : half + 1]).argmax()) if half else 0
         with ThreadPoolExecutor() as pool:
-            first, second = pool.map(summed, np.s_[: len(counts) // 2, len(counts) // 2 :])
-        whole = first + second
+            whole = _added(*pool.map(summed, np.s_[:half, half:]))
     whole.eliminate_zeros()
     return whole
+
+
+def _added(first: Sparse, second: Sparse) -> Sparse:
+    """In a file sorted by origin the halves fill different rows, and need only be joined."""
+    if second.indptr[np.searchsorted(first.indptr, first.nnz)] > 0:
+        return first + second
+    data, indices = (
+        np.concatenate([getattr(m, k) for m in (first, second)]) for k in ("data", "indices")
+    )
+    return sparse.csr_array((data, indices, first.indptr + second.indptr), shape=first.shape)
 
 
 def _with_unknown(join: Join) -> Sparse:
