@@ -23,9 +23,9 @@ def _timed(cluster: DaskCluster, workers: int, outbreak: Outbreak, runs: int) ->
 
     cluster.staff(workers)
     with Runner(cluster.address) as runner:
-        simulate_agents(outbreak, 4 * workers, runner.map)
+        simulate_agents(outbreak, 4 * workers, runner=runner)
         start = time.perf_counter()
-        totals = simulate_agents(outbreak, runs, runner.map).trajectory.totals
+        totals = simulate_agents(outbreak, runs, runner=runner).trajectory.totals
         seconds = time.perf_counter() - start
     memory = max(psutil.Process(worker.pid).memory_info().rss for worker in cluster.workers)
     return Timing(seconds, memory / 2**20, totals)

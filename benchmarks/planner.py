@@ -56,7 +56,7 @@ def _scs(cost: str) -> Callable[[], float]:
     import cvxpy  # noqa: F401  (so that the import is not timed)
 
     scenario = _scenario("nyc-plain", cost)
-    return lambda: semidefinite(scenario, 0.9, "SCS", eps=1e-6)
+    return lambda: semidefinite(scenario, 0.9, "SCS", eps=1e-4)  # SCS's own default
 
 
 def _sectors() -> Callable[[], tuple[float, float]]:
@@ -79,7 +79,7 @@ def _in_passes(problem: str, ours: Timing, most: int, most_mb: float | None = No
 def rows() -> Iterator[Row]:
     for cost in ("linear", "inverse"):
         ours, theirs = measure(_ours, "nyc-plain", cost, repeats=10), measure(_scs, cost)
-        assert abs(ours.value[0] - theirs.value) <= 1e-4, (ours.value, theirs.value)
+        assert abs(ours.value[0] - theirs.value) <= 1e-3, (ours.value, theirs.value)
         yield faster(f"177 NYC ZIP areas, {cost} cost", ours, "CVXPY, SCS", theirs.seconds, 1000)
     timings = {name: measure(_ours, name, "linear", repeats=3) for name in REAL}
     for name, (title, _, most) in REAL.items():

@@ -22,7 +22,7 @@ CITY = steady(("722511", "722410", "813110"), start=date(2020, 3, 2))  # 100 vis
 
 @dataclass(frozen=True, kw_only=True)
 class Ventilate(Measure):
-    kind = "ventilate"
+    kind = "fresh_air"
     risk: float
 
     def effect(self, city, present):
@@ -91,7 +91,7 @@ def test_intervals_are_students():
 
 
 def test_a_users_own_kind_can_be_written_in_a_scenario():
-    measure = MeasureSettings(kind="ventilate", risk=0.3, industries=722, start="2020-03-05").build(
+    measure = MeasureSettings(kind="fresh_air", risk=0.3, industries=722, start="2020-03-05").build(
         1
     )
     assert measure == Ventilate(risk=0.3, industries=("722",), start=date(2020, 3, 5))
