@@ -33,7 +33,7 @@ def best_tiers(problem: Problem, target: float, known: Floats) -> Floats:
             constraints=rules,
             integrality=np.ones(allowed.size),
             bounds=Bounds(0, allowed.ravel().astype(np.float64)),
-            options={"mip_rel_gap": 1e-9},
+            options={"mip_rel_gap": 1e-9, "presolve": False},
         )
         if found.x is None:
             break
