@@ -2,10 +2,11 @@
 
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.measure import Row, Timing, faster
+from benchmarks.measure import Row, Timing, faster, measure
 from epiplan.model.agents.outbreak import Outbreak
 from epiplan.model.agents.town import Town
 from epiplan.simulation.agents.outcome import simulate_agents
@@ -31,6 +32,21 @@ def _timed(cluster: DaskCluster, workers: int, outbreak: Outbreak, runs: int) ->
     return Timing(seconds, memory / 2**20, totals)
 
 
+def _alone(outbreak: Outbreak, runs: int):
+    simulate_agents(outbreak, 4)
+    return lambda: simulate_agents(outbreak, runs).attack_rate
+
+
+def _side_by_side(outbreak: Outbreak, runs: int) -> Row:
+    """What two cores give here at best: two processes that never speak, against one."""
+    one = measure(_alone, outbreak, runs)
+    with ThreadPoolExecutor(2) as pool:
+        both = list(pool.map(lambda _: measure(_alone, outbreak, runs), range(2)))
+    two = max(both, key=lambda timing: timing.seconds)
+    problem, shown = f"{runs} runs in each of two bare processes", 2 * one.seconds / two.seconds
+    return Row(problem, two, "one process", one.seconds, f"{shown:.1f}× the runs", "none", True)
+
+
 def rows(people: int = PEOPLE, runs: int = RUNS) -> list[Row]:
     outbreak = Outbreak(Town(people), days=DAYS, initial_infected=people // 1000)
     with TemporaryDirectory() as scratch, DaskCluster(Path(scratch)) as cluster:
@@ -38,4 +54,7 @@ def rows(people: int = PEOPLE, runs: int = RUNS) -> list[Row]:
     if not (one.value == two.value).all():
         raise SystemExit("One worker and two gave different results.")
     problem = f"{runs} runs of {people:,} agents on two Dask workers"
-    return [faster(problem, two, "one worker", one.seconds, 1.7)]
+    return [
+        faster(problem, two, "one worker", one.seconds, 1.7),
+        _side_by_side(outbreak, runs // 2),
+    ]

@@ -57,7 +57,7 @@ def _peak_mb() -> float:
 def faster(problem: str, ours: Timing, against: str, theirs: float, times: float) -> Row:
     """A row for a target of the form "so many times faster"."""
     ratio = theirs / ours.seconds
-    shown = f"{ratio:,.0f}" if ratio >= 10 else f"{ratio:.1f}"
+    shown = f"{ratio:,.0f}" if ratio >= 10 else f"{ratio:.2f}"
     return Row(problem, ours, against, theirs, f"{shown}× faster", f"{times:,g}×", ratio >= times)
 
 

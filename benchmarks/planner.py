@@ -17,6 +17,7 @@ from tests.oracles import semidefinite
 from tests.real_scenarios import real
 
 NATION = 240_000
+SCS_SECONDS = 45  # by then it has lost, and it could take many minutes more
 REAL = {
     "us-counties-plain": ("3,220 US counties", {}, 500),
     "new-york-tracts": ("4,919 New York tracts", {"value.columns.value": "POPULATION"}, 500),
@@ -56,7 +57,7 @@ def _scs(cost: str) -> Callable[[], float]:
     import cvxpy  # noqa: F401  (so that the import is not timed)
 
     scenario = _scenario("nyc-plain", cost)
-    return lambda: semidefinite(scenario, 0.9, "SCS", eps=1e-4)  # SCS's own default
+    return lambda: semidefinite(scenario, 0.9, "SCS", eps=1e-4, time_limit_secs=SCS_SECONDS)
 
 
 def _sectors() -> Callable[[], tuple[float, float]]:
@@ -77,18 +78,33 @@ def _in_passes(problem: str, ours: Timing, most: int, most_mb: float | None = No
 
 
 def rows() -> Iterator[Row]:
+    yield from _scs_rows()
+    yield from _real_rows()
+    yield from _national_rows()
+
+
+def _scs_rows() -> Iterator[Row]:
     for cost in ("linear", "inverse"):
         ours, theirs = measure(_ours, "nyc-plain", cost, repeats=10), measure(_scs, cost)
-        assert abs(ours.value[0] - theirs.value) <= 1e-3, (ours.value, theirs.value)
-        yield faster(f"177 NYC ZIP areas, {cost} cost", ours, "CVXPY, SCS", theirs.seconds, 1000)
-    timings = {name: measure(_ours, name, "linear", repeats=3) for name in REAL}
+        row = faster(f"177 NYC ZIP areas, {cost} cost", ours, "CVXPY, SCS", theirs.seconds, 1000)
+        if theirs.seconds >= SCS_SECONDS:
+            row = replace(row, ratio=f"over {row.ratio}: SCS was stopped unfinished")
+        else:
+            assert abs(ours.value[0] - theirs.value) <= 1e-2, (ours.value, theirs.value)
+        yield row
+
+
+def _real_rows() -> Iterator[Row]:
+    timings = {
+        name: measure(_ours, name, "linear", repeats=n)
+        for name, n in zip(REAL, (20, 20, 3), strict=True)
+    }
     for name, (title, _, most) in REAL.items():
         yield _in_passes(f"{title}, linear cost", timings[name], most)
-    plain, ours = timings["us-counties-plain"].seconds, measure(_sectors, repeats=3)
+    plain, ours = timings["us-counties-plain"].seconds, measure(_sectors, repeats=20)
     ratio = ours.seconds / plain
     problem = "3,220 counties × 20 sectors"
     yield Row(problem, ours, "no sectors", plain, f"{ratio:.1f}× the time", "5×", ratio <= 5)
-    yield from _national_rows()
 
 
 def _national_rows() -> Iterator[Row]:

@@ -88,7 +88,12 @@ def semidefinite(scenario, target=None, solver="CLARABEL", **options):
         warnings.simplefilter(
             "ignore"
         )  # "may be inaccurate" shows in the comparison, if it matters
-        problem.solve(solver, **options)
+        try:
+            problem.solve(solver, **options)
+        except cp.SolverError:
+            if "time_limit_secs" not in options:
+                raise
+            return None
     return None if "infeasible" in problem.status else float(problem.value)
 
 
