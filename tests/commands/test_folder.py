@@ -80,6 +80,15 @@ def test_a_full_disk_or_an_interrupt_leaves_the_earlier_result(
     assert snapshot(project) == before
 
 
+@pytest.fixture
+def _ctrl_c_works():
+    """A shell's background jobs, as on some CI machines, start with it ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("_ctrl_c_works")
 def test_an_interrupt_between_the_two_renames_waits_for_the_second(epiplan, project, monkeypatch):
     plan(epiplan, 0.9)
     rename = Path.rename
