@@ -53,7 +53,6 @@ class Search:
         self.shift = np.zeros_like(programme.stiffness)
         self.settled = False
         self.promise = np.inf  # the cost, with what is still broken charged at its price
-        self.evaluations = 0
         self._stiffness = programme.stiffness * max(1.0, programme.evaluate(self.point)[0])
         self._stiffest = _MOST_STIFFENING * self._stiffness
         self._descent = Descent(programme.lower, programme.upper, programme.scale)
@@ -89,7 +88,6 @@ class Search:
         softness, prices = 0.5 / self._stiffness, np.empty_like(offset)
 
         def merit(point: Floats) -> float:
-            self.evaluations += 1
             cost, excess = self.programme.evaluate(point)
             return cost + _penalty(excess, self._stiffness, offset, softness, prices)
 

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from epiplan.errors import InputError
 from epiplan.inputs.areas.load import Loaded, load_areas
 from epiplan.inputs.document import Document
 from epiplan.inputs.reading import Reading
@@ -25,8 +24,6 @@ def plan(document: Document, options: Options) -> Result:
         return plan_standing(loaded, options)
     from epiplan.workflow.areas.schedule import plan_schedule
 
-    if loaded.settings.goal.confidence is not None:
-        raise InputError("goal.confidence is for a standing plan. Remove it, or [schedule].")
     return plan_schedule(loaded, options)
 
 
