@@ -7,7 +7,7 @@ and goes on, aiming just inside. What excess is left then is removed by closing 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
@@ -21,27 +21,30 @@ _ROUGH = 10  # the first search ends this many times sooner, as its constraints 
 _PASSES = ((0.5, 1.5), (0.5, 1.5), (0.15, 5.0), (0.15, 20.0))
 _RETREATS = np.geomspace(1e-4, 1, 14)
 
+Outcome_co = TypeVar("Outcome_co", covariant=True)
 
-class ControlProblem(Programme, Protocol):
+
+class ControlProblem(Programme, Protocol[Outcome_co]):
     def activity(self, point: Floats) -> Floats:
         """Periods × levers, within every limit on the levers themselves."""
 
     def true_excess(self, point: Floats) -> Floats:
         """The first constraints, those on the epidemic, as the other integrator has them."""
 
-    def retreat(self, activity: Floats, share: float) -> Floats | None:
-        """The schedule made safer by `share` of what is possible, if it then passes the recheck."""
+    def retreat(self, activity: Floats, share: float) -> tuple[Floats, Outcome_co] | None:
+        """The schedule made safer by `share` of what is possible, and its recheck if it passes."""
 
 
 @dataclass(frozen=True, eq=False)
-class Optimum:
-    activity: Floats
+class Optimum(Generic[Outcome_co]):
+    activity: Floats  # periods × levers
+    outcome: Outcome_co
     settled: bool  # False if the effort ran out first
 
 
 def solve(
-    problem: ControlProblem, starts: Sequence[Floats], effort: Effort, title: str
-) -> Optimum | None:
+    problem: ControlProblem[Outcome_co], starts: Sequence[Floats], effort: Effort, title: str
+) -> Optimum[Outcome_co] | None:
     """A local optimum, or None if no schedule was found that passes the recheck.
 
     Each start gets a rough search, and the most promising one is carried to the end.
@@ -51,12 +54,12 @@ def solve(
         tried = (Search(problem, start).run(rough, advance) for start in starts)
         search = min(tried, key=lambda one: one.promise)
         safe = _refined(problem, search, effort, advance)
-    return None if safe is None else Optimum(safe, search.settled)
+    return None if safe is None else Optimum(*safe, search.settled)
 
 
 def _refined(
-    problem: ControlProblem, search: Search, effort: Effort, advance: Callable[[float], None]
-) -> Floats | None:
+    problem: ControlProblem[Outcome_co], search: Search, effort: Effort, advance: Callable[[float], None]
+) -> tuple[Floats, Outcome_co] | None:
     """The later passes run only while the recheck fails, and each aims further inside the cap."""
     for done, (share, margin) in enumerate(_PASSES):
         search.correct(problem.true_excess(search.point) + margin * effort.slack)

@@ -47,6 +47,11 @@ class Grid:
         """The step that follows each node."""
         return np.diff(self.days, append=self.days[-1])
 
+    def nearest(self, period: int, days: Floats) -> Ints:
+        """The period's node that is nearest to each of these moments."""
+        own = np.flatnonzero(self.periods == period)
+        return own[np.abs(days[:, None] - self.days[own]).argmin(axis=1)]
+
     def by_day(self) -> tuple[Sparse, Sparse]:
         """The weights on the nodes' states and slopes that give each day's state, by Hermite."""
         days = np.arange(round(self.days[-1]) + 1)

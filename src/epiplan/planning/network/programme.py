@@ -4,6 +4,7 @@ Variables: each period's activities. Constraints: each person's x′ at each nod
 deaths; then the rate limit.
 """
 
+import math
 import numpy as np
 from scipy import sparse
 
@@ -12,7 +13,7 @@ from epiplan.model.network.scenario import NetworkScenario
 from epiplan.model.schedule import Schedule
 from epiplan.planning.control.rate_limit import RateLimit
 from epiplan.planning.network.equations import network_sweep, steps_a_day
-from epiplan.planning.network.outcome import outcome
+from epiplan.planning.network.outcome import LockdownOutcome, outcome
 from epiplan.planning.network.trim import trimmed
 from epiplan.simulation.network.course import course, growth
 
@@ -108,16 +109,16 @@ class NetworkProgramme:
 
     def true_excess(self, point: Floats) -> Floats:
         """Each node answers for the worst of the moments that are nearest to it."""
-        scenario, grid, steps = self._scenario, self._grid, steps_a_day(self._scenario)
+        scenario, grid = self._scenario, self._grid
         schedule = self._for_people(self.activity(point))
         network, disease = scenario.network, scenario.disease
         worst = np.full((len(grid.days), len(network)), -np.inf)
-        samples = _SAMPLES_A_STEP * steps
+        samples = _SAMPLES_A_STEP * math.ceil(steps_a_day(scenario))
         for stretch in course(network, disease, schedule, scenario.days, samples, None, _CLOSE):
             period = np.searchsorted(schedule.days, stretch.days[0], side="right") - 1
-            nodes = np.rint(stretch.days * steps).astype(np.intp) + period
-            for node, row in zip(nodes, growth(network, disease, stretch), strict=True):
-                np.maximum(worst[node], row, out=worst[node])
+            nodes, rise = grid.nearest(period, stretch.days), growth(network, disease, stretch)
+            for node in np.unique(nodes):
+                np.maximum(worst[node], rise[nodes == node].max(axis=0), out=worst[node])
         deaths = self._over_cap(float(scenario.fatality @ stretch.ever[-1]) + _NOBODY)
         return np.append(worst.ravel() / scenario.max_incidence - 1, deaths)
 
@@ -125,11 +126,13 @@ class NetworkProgramme:
         most = self._scenario.max_deaths
         return [] if most is None else [float(np.log(deaths / most))]
 
-    def retreat(self, activity: Floats, share: float) -> Floats | None:
-        safer = activity + share * (self._floors - activity)
-        safer = self._rate_limit.kept(trimmed(self._scenario, safer, self._lever_of))
-        self.rechecked = outcome(self._scenario, self._for_people(safer))
-        return safer if self.rechecked.holds(self._scenario) else None
+    def retreat(self, activity: Floats, share: float) -> tuple[Floats, LockdownOutcome] | None:
+        safer = self._rate_limit.kept(activity + share * (self._floors - activity))
+        found = outcome(self._scenario, self._for_people(safer))
+        if found.max_incidence > self._scenario.max_incidence:
+            safer = self._rate_limit.kept(trimmed(self._scenario, safer, self._lever_of))
+            found = outcome(self._scenario, self._for_people(safer))
+        return (safer, found) if found.holds(self._scenario) else None
 
     def _for_people(self, levels: Floats) -> Schedule:
         return Schedule(self._scenario.calendar.starts, levels[:, self._lever_of])

@@ -1,7 +1,7 @@
 """The cheapest lockdown that the control core finds, and the cheapest one common to everyone."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from epiplan.model.arrays import Floats, Ints
 from epiplan.model.network.scenario import NetworkScenario
 from epiplan.model.schedule import Schedule
 from epiplan.planning.control.lagrangian import Effort
-from epiplan.planning.control.solve import solve
+from epiplan.planning.control.solve import Optimum, solve
 from epiplan.planning.network.outcome import LockdownOutcome, outcome
 from epiplan.planning.network.programme import NetworkProgramme
 
@@ -22,11 +22,7 @@ _MOST_STARTS = 6
 _FULL, _BRIEF = Effort(), Effort(steps=25, slack=2e-3, gain=1e-3)
 
 
-@dataclass(frozen=True, eq=False)
-class Found:
-    activity: Floats  # periods × levers
-    outcome: LockdownOutcome
-    settled: bool
+Found = Optimum[LockdownOutcome]
 
 
 def cheapest_uniform(scenario: NetworkScenario) -> Found | None:
@@ -41,11 +37,7 @@ def cheapest_lockdown(
 ) -> Found:
     """Never dearer than those `known` to hold the cap, the first of which is the start."""
     shape = (len(scenario.calendar.starts), len(scenario.ids))
-    rivals = [
-        Found(np.broadcast_to(one.activity, shape), one.outcome, one.settled)
-        for one in known
-        if one
-    ]
+    rivals = [replace(one, activity=np.broadcast_to(one.activity, shape)) for one in known if one]
     # Where people are alike, so is the gradient; yet locking down every other one often pays.
     rng, count = (
         np.random.default_rng(0),
@@ -88,8 +80,7 @@ def _search(
 ) -> Found | None:
     effort = replace(effort, rounds=8, steps=20) if is_large(scenario) else effort
     programme = NetworkProgramme(scenario, lever_of)
-    best = solve(programme, [start.ravel() for start in starts], effort, title)
-    return None if best is None else Found(best.activity, programme.rechecked, best.settled)
+    return solve(programme, [start.ravel() for start in starts], effort, title)
 
 
 def _unreachable(scenario: NetworkScenario) -> UnreachableGoalError:

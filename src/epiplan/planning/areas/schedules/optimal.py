@@ -85,7 +85,4 @@ def _search(
     programme = AreaProgramme(epidemic, terms, constant=constant, long_steps=is_large)
     title = "Finding the best constant plan" if constant else "Finding the cheapest schedule"
     found = solve(programme, [programme.start(start) for start in starts], effort, title)
-    if found is None:
-        return None, True
-    days = [0] if constant else terms.calendar.starts
-    return outcome(epidemic, terms, Schedule(days, found.activity)), found.settled
+    return (None, True) if found is None else (found.outcome, found.settled)

@@ -17,7 +17,7 @@ from epiplan.model.cost import Cost
 from epiplan.model.operator import Operator
 from epiplan.model.schedule import Schedule
 from epiplan.planning.areas.schedules.equations import area_sweep
-from epiplan.planning.areas.schedules.outcome import counted, final_problem, meets_goal, outcome
+from epiplan.planning.areas.schedules.outcome import ScheduleOutcome, counted, final_problem, meets_goal, outcome
 from epiplan.planning.areas.schedules.terminal_condition import TerminalCondition
 from epiplan.planning.control.rate_limit import RateLimit
 from epiplan.planning.problem import Problem
@@ -248,7 +248,7 @@ class AreaProgramme:
         (path,) = run(self._epidemic, [schedule], self._watched)
         return _joined([np.log(counted(cap, path)[1:] / cap.most + _TRACE) for cap in self._caps])
 
-    def retreat(self, activity: Floats, share: float) -> Floats | None:
+    def retreat(self, activity: Floats, share: float) -> tuple[Floats, ScheduleOutcome] | None:
         floors = self._parts(self.lower)[0]
         safer = activity + share * (floors - activity)
         final = final_problem(self._epidemic, self._terms, Schedule(self._days, safer))
@@ -260,7 +260,7 @@ class AreaProgramme:
             safer[-1] += (floors[-1] - safer[-1]) * (r - self._target) / (r - least)
             safer = self._rate_limit.kept(safer)
         found = outcome(self._epidemic, self._terms, Schedule(self._days, safer))
-        return safer if meets_goal(found, self._epidemic) else None
+        return (safer, found) if meets_goal(found, self._epidemic) else None
 
     def _parts(self, point: Floats) -> tuple[Floats, Floats, float, Floats]:
         activity, tilt, tail, floors = np.split(point, self._variables)
