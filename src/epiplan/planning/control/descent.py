@@ -4,6 +4,7 @@ SciPy's L-BFGS-B forgets its curvature whenever the multipliers change, and its 
 at the first limit that it meets, where a schedule has thousands to meet. This one does neither.
 """
 
+from typing import Any
 from collections.abc import Callable
 
 import numpy as np
@@ -11,18 +12,18 @@ import numpy as np
 from epiplan.model.arrays import Floats
 from epiplan.simulation.compiled import kernel
 
-_MEMORY = 12
 _ARMIJO = 1e-4
 _BACKTRACKS = 12
 _LONGEST_MOVE = 0.5
 
 
 class Descent:
-    """`scale` is as in `Programme`."""
+    """`scale` is as in `Programme`, and `memory` as in `Effort`."""
 
-    def __init__(self, lower: Floats, upper: Floats, scale: Floats) -> None:
+    def __init__(self, lower: Floats, upper: Floats, scale: Floats, memory: int) -> None:
         self._lower, self._upper, self._metric = lower, upper, scale**-2
-        self._moves, self._changes = np.zeros((2, _MEMORY, len(lower)))
+        # They only steer, so 32 bits do, and halve what each step reads.
+        self._moves, self._changes = np.zeros((2, memory, len(lower)), np.float32)
         self._pairs = 0
 
     def run(
@@ -42,7 +43,7 @@ class Descent:
                     break
                 self._pairs = 0
                 continue
-            later, slot = gradient_there(), self._pairs % _MEMORY
+            later, slot = gradient_there(), self._pairs % len(self._moves)
             np.subtract(found[0], point, out=self._moves[slot])
             np.subtract(later, gradient, out=self._changes[slot])
             self._pairs += 1
@@ -76,7 +77,7 @@ class Descent:
 
 @kernel(fastmath=True)
 def _direction(
-    gradient: Floats, free: Floats, metric: Floats, moves: Floats, changes: Floats, pairs: int
+    gradient: Floats, free: Floats, metric: Floats, moves: Any, changes: Any, pairs: int
 ) -> Floats:
     """The two-loop recursion, on the free variables only."""
     count, size = min(pairs, len(moves)), len(gradient)

@@ -41,12 +41,13 @@ class Effort:
     steps: int = 40  # of descent in each round
     slack: float = 1e-3
     gain: float = 1e-4
+    memory: int = 12  # the past steps from which L-BFGS learns the curvature
 
 
 class Search:
     """A search that can go on after its constraints have been corrected."""
 
-    def __init__(self, programme: Programme, start: Floats) -> None:
+    def __init__(self, programme: Programme, start: Floats, memory: int = Effort.memory) -> None:
         self.programme = programme
         self.point = np.clip(start, programme.lower, programme.upper)
         self.prices = np.zeros_like(programme.stiffness)
@@ -55,7 +56,7 @@ class Search:
         self.promise = np.inf  # the cost, with what is still broken charged at its price
         self._stiffness = programme.stiffness * max(1.0, programme.evaluate(self.point)[0])
         self._stiffest = _MOST_STIFFENING * self._stiffness
-        self._descent = Descent(programme.lower, programme.upper, programme.scale)
+        self._descent = Descent(programme.lower, programme.upper, programme.scale, memory)
 
     def run(self, effort: Effort, advance: Callable[[float], None]) -> "Search":
         """`advance` is told of each round's share of the effort."""

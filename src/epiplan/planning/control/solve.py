@@ -51,7 +51,7 @@ def solve(
     """
     rough = replace(effort, slack=_ROUGH * effort.slack, gain=_ROUGH * effort.gain)
     with one_blas_thread(), progress(title, len(starts) + len(_PASSES)) as advance:
-        tried = (Search(problem, start).run(rough, advance) for start in starts)
+        tried = (Search(problem, start, effort.memory).run(rough, advance) for start in starts)
         search = min(tried, key=lambda one: one.promise)
         safe = _refined(problem, search, effort, advance)
     return None if safe is None else Optimum(*safe, search.settled)

@@ -22,13 +22,13 @@ _MOST_STEPS, _FEWEST_STEPS = 4, 2 / 7
 def steps_a_day(scenario: NetworkScenario) -> float:
     """Enough for the recoveries, and for the hazard that the cap lets a typical contact meet.
 
-    Steps are longer than a day only where the best-connected person's hazard is slow too.
+    Steps are longer than a day only where that holds for the best-connected person too.
     """
     disease, degrees = scenario.disease, scenario.network.links.sum(axis=1)
     level = min(1.0, disease.start(scenario.network).mean() + scenario.max_incidence * disease.days)
     typical, highest = disease.beta * level * np.quantile(degrees, [0.9, 1.0])
     whole = min(math.ceil(max(typical / _MOST_HAZARD, 1 / disease.days)), _MOST_STEPS)
-    return min(whole, max(float(highest), 2 / disease.days, _FEWEST_STEPS))
+    return min(whole, max(float(highest) / _MOST_HAZARD, 2 / disease.days, _FEWEST_STEPS))
 
 
 def network_sweep(scenario: NetworkScenario) -> tuple[AdjointSweep, Grid]:

@@ -18,8 +18,10 @@ from epiplan.planning.network.programme import NetworkProgramme
 _WORK_FOR_STARTS = 6_000
 _LARGE_WORK = 300_000
 _MOST_STARTS = 6
+# A cap binds at many nodes together, and a long memory of that saves a third of the steps.
+_FULL = Effort(rounds=64, steps=25, memory=40)
 # The plans for other caps are points on a chart, so they settle sooner.
-_FULL, _BRIEF = Effort(), Effort(steps=25, slack=2e-3, gain=1e-3)
+_BRIEF = replace(_FULL, slack=2e-3, gain=1e-3)
 
 
 Found = Optimum[LockdownOutcome]
@@ -78,7 +80,6 @@ def _search(
     title: str,
     effort: Effort = _FULL,
 ) -> Found | None:
-    effort = replace(effort, rounds=8, steps=20) if is_large(scenario) else effort
     programme = NetworkProgramme(scenario, lever_of)
     return solve(programme, [start.ravel() for start in starts], effort, title)
 

@@ -86,9 +86,9 @@ def _set_out(
     case.stream, wait = draw(case.stream)
     case.next_contact -= math.log(wait) / rates.contacts[case.health]
     contact.stream = branch(case.stream, 1)  # however many draws it takes, the case's stay put
-    contact.source, contact.home = case.person, people.home[case.person]
+    contact.source = case.person
     is_ill = rates.has_symptoms[case.health] & (case.defiance < measures.stay_home)
-    contact.place = NOWHERE if is_ill else _errand(people, case.person, case.kind, now)
+    contact.place = AT_HOME if is_ill else people.routine[case.kind, now % people.routine.shape[1]]
 
 
 @step
@@ -102,6 +102,13 @@ def _meet(
     now: int,
 ) -> None:
     """A batch of contacts, one step at a time, so that their waits for memory overlap."""
+    shops = people.shops[now // people.routine.shape[1] % WEEK]
+    for k in range(count):
+        contact = run.contacts[k]
+        source, errand = np.uint32(contact.source), contact.place
+        contact.home = people.home[source]
+        own, shop = people.own[source], shops[source]
+        contact.place = NOWHERE if errand == AT_HOME else own if errand == AT_OWN else shop
     for k in range(count):
         contact = run.contacts[k]
         if contact.place != NOWHERE and measures.closed[contact.place]:
