@@ -4,8 +4,8 @@ SciPy's L-BFGS-B forgets its curvature whenever the multipliers change, and its 
 at the first limit that it meets, where a schedule has thousands to meet. This one does neither.
 """
 
-from typing import Any
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +21,7 @@ class Descent:
     """`scale` is as in `Programme`, and `memory` as in `Effort`."""
 
     def __init__(self, lower: Floats, upper: Floats, scale: Floats, memory: int) -> None:
-        self._lower, self._upper, self._metric = lower, upper, scale**-2
+        self._lower, self._upper, self.metric = lower, upper, scale**-2
         # They only steer, so 32 bits do, and halve what each step reads.
         self._moves, self._changes = np.zeros((2, memory, len(lower)), np.float32)
         self._pairs = 0
@@ -58,7 +58,7 @@ class Descent:
     ) -> tuple[Floats, float] | None:
         held = np.where(gradient > 0, point <= self._lower, point >= self._upper)
         direction = _direction(
-            gradient, 1.0 - held, self._metric, self._moves, self._changes, self._pairs
+            gradient, 1.0 - held, self.metric, self._moves, self._changes, self._pairs
         )
         length = 1.0
         for _ in range(_BACKTRACKS):

@@ -16,6 +16,8 @@ from epiplan.planning.control.descent import Descent
 from epiplan.simulation.compiled import kernel
 
 _MOST_STIFFENING = 1e4
+_PROBES = 4
+_CURVATURE_WEIGHT = 1 / 3  # L-BFGS finds much of it unaided
 
 
 class Programme(Protocol):
@@ -42,6 +44,7 @@ class Effort:
     slack: float = 1e-3
     gain: float = 1e-4
     memory: int = 12  # the past steps from which L-BFGS learns the curvature
+    rescale_from: float = np.inf  # the round from which the constraints scale the variables too
 
 
 class Search:
@@ -57,11 +60,15 @@ class Search:
         self._stiffness = programme.stiffness * max(1.0, programme.evaluate(self.point)[0])
         self._stiffest = _MOST_STIFFENING * self._stiffness
         self._descent = Descent(programme.lower, programme.upper, programme.scale, memory)
+        self._rounds, self._curvature = 0, np.zeros_like(self.point)
 
     def run(self, effort: Effort, advance: Callable[[float], None]) -> "Search":
         """`advance` is told of each round's share of the effort."""
         before, broken_before = np.inf, np.full_like(self.prices, np.inf)
         for done in range(1, effort.rounds + 1):
+            self._rounds += 1
+            if self._rounds >= effort.rescale_from:
+                self._rescale()
             self._descend(effort)
             cost, excess = self.programme.evaluate(self.point)
             excess = excess + self.shift
@@ -83,6 +90,23 @@ class Search:
         """Shift the first constraints so that they read `true` at the present point."""
         _, excess = self.programme.evaluate(self.point)
         self.shift[: len(true)] = true - excess[: len(true)]
+
+    def _rescale(self) -> None:
+        """Precondition by the diagonal of Jᵀ ρ J, over the constraints that bind.
+
+        Where an epidemic starts from a few people, some variables weigh far more than their scale
+        says. Random signs estimate the diagonal in a few sweeps (Hutchinson). Their noise slows an
+        easy search, so this waits until one has proved hard.
+        """
+        programme, rng = self.programme, np.random.default_rng(self._rounds)
+        _, excess = programme.evaluate(self.point)
+        binds = self.prices + self._stiffness * (excess + self.shift) > 0
+        weights = np.sqrt(self._stiffness) * binds
+        of_cost = programme.gradient(np.zeros_like(weights))
+        probes = (weights * rng.choice([-1.0, 1.0], len(weights)) for _ in range(_PROBES))
+        found = sum((programme.gradient(probe) - of_cost) ** 2 for probe in probes) / _PROBES
+        self._curvature = (self._curvature + found) / (2 if self._curvature.any() else 1)
+        self._descent.metric = 1 / (programme.scale**2 + _CURVATURE_WEIGHT * self._curvature)
 
     def _descend(self, effort: Effort) -> None:
         offset = self.prices + self._stiffness * self.shift

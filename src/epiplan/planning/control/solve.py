@@ -19,6 +19,7 @@ from epiplan.progress import progress
 _ROUGH = 10  # the first search ends this many times sooner, as its constraints are not yet exact
 # Each pass's share of the rounds, and how far inside the cap it aims, in slacks.
 _PASSES = ((0.5, 1.5), (0.5, 1.5), (0.15, 5.0), (0.15, 20.0))
+_MOST_CORRECTION = 0.2  # a larger one may not hold where the search then moves
 _RETREATS = np.geomspace(1e-4, 1, 14)
 
 Outcome_co = TypeVar("Outcome_co", covariant=True)
@@ -43,26 +44,41 @@ class Optimum(Generic[Outcome_co]):
 
 
 def solve(
-    problem: ControlProblem[Outcome_co], starts: Sequence[Floats], effort: Effort, title: str
+    problem: ControlProblem[Outcome_co],
+    starts: Sequence[Floats],
+    effort: Effort,
+    title: str,
+    finer: Callable[[], ControlProblem[Outcome_co]] | None = None,
 ) -> Optimum[Outcome_co] | None:
     """A local optimum, or None if no schedule was found that passes the recheck.
 
-    Each start gets a rough search, and the most promising one is carried to the end.
+    Each start gets a rough search, and the most promising one is carried to the end. If the grid
+    proves too coarse for it, the search begins again on the `finer` one.
     """
     rough = replace(effort, slack=_ROUGH * effort.slack, gain=_ROUGH * effort.gain)
     with one_blas_thread(), progress(title, len(starts) + len(_PASSES)) as advance:
         tried = (Search(problem, start, effort.memory).run(rough, advance) for start in starts)
         search = min(tried, key=lambda one: one.promise)
-        safe = _refined(problem, search, effort, advance)
+        true = problem.true_excess(search.point)
+        is_coarse = finer is not None and true.max(initial=0.0) > _MOST_CORRECTION
+        safe = None if is_coarse else _refined(problem, search, true, effort, advance)
+    if finer and safe is None:
+        return solve(finer(), starts, effort, title)
     return None if safe is None else Optimum(*safe, search.settled)
 
 
 def _refined(
-    problem: ControlProblem[Outcome_co], search: Search, effort: Effort, advance: Callable[[float], None]
+    problem: ControlProblem[Outcome_co],
+    search: Search,
+    true: Floats,
+    effort: Effort,
+    advance: Callable[[float], None],
 ) -> tuple[Floats, Outcome_co] | None:
     """The later passes run only while the recheck fails, and each aims further inside the cap."""
     for done, (share, margin) in enumerate(_PASSES):
-        search.correct(problem.true_excess(search.point) + margin * effort.slack)
+        search.correct(
+            (problem.true_excess(search.point) if done else true) + margin * effort.slack
+        )
         search.run(replace(effort, rounds=math.ceil(share * effort.rounds)), advance)
         activity = problem.activity(search.point)
         if (done or search.settled) and (safe := problem.retreat(activity, 0.0)) is not None:

@@ -19,20 +19,21 @@ _MOST_HAZARD = 2.0
 _MOST_STEPS, _FEWEST_STEPS = 4, 2 / 7
 
 
-def steps_a_day(scenario: NetworkScenario) -> float:
+def steps_a_day(scenario: NetworkScenario, long_steps: bool = False) -> float:
     """Enough for the recoveries, and for the hazard that the cap lets a typical contact meet.
 
-    Steps are longer than a day only where that holds for the best-connected person too.
+    `long_steps` may be longer than a day, where that holds for the best-connected person too.
     """
     disease, degrees = scenario.disease, scenario.network.links.sum(axis=1)
     level = min(1.0, disease.start(scenario.network).mean() + scenario.max_incidence * disease.days)
     typical, highest = disease.beta * level * np.quantile(degrees, [0.9, 1.0])
     whole = min(math.ceil(max(typical / _MOST_HAZARD, 1 / disease.days)), _MOST_STEPS)
-    return min(whole, max(float(highest) / _MOST_HAZARD, 2 / disease.days, _FEWEST_STEPS))
+    fewest = max(float(highest) / _MOST_HAZARD, 2 / disease.days, _FEWEST_STEPS)
+    return fewest if long_steps and fewest < 1 else whole
 
 
-def network_sweep(scenario: NetworkScenario) -> tuple[AdjointSweep, Grid]:
-    network, disease, steps = scenario.network, scenario.disease, steps_a_day(scenario)
+def network_sweep(scenario: NetworkScenario, steps: float) -> tuple[AdjointSweep, Grid]:
+    network, disease = scenario.network, scenario.disease
     grid = Grid.over(np.array([*scenario.calendar.starts, scenario.days], float), steps)
     model = (
         rows_of(network.links * disease.beta),

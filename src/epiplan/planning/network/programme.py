@@ -5,6 +5,7 @@ deaths; then the rate limit.
 """
 
 import math
+
 import numpy as np
 from scipy import sparse
 
@@ -27,10 +28,11 @@ _CLOSE = 1e-6  # the tolerance of a correction to the search; the recheck keeps 
 class NetworkProgramme:
     """`lever_of` gives the lever that each person follows."""
 
-    def __init__(self, scenario: NetworkScenario, lever_of: Ints) -> None:
+    def __init__(self, scenario: NetworkScenario, lever_of: Ints, long_steps: bool = False) -> None:
         self._scenario, self._lever_of = scenario, lever_of
         network, production, n = scenario.network, scenario.production, len(lever_of)
-        self._sweep, self._grid = network_sweep(scenario)
+        self.steps_a_day = steps_a_day(scenario, long_steps)
+        self._sweep, self._grid = network_sweep(scenario, self.steps_a_day)
         self._gather = sparse.csr_array((np.ones(n), (lever_of, np.arange(n))))
         self._rate_limit = RateLimit(
             scenario.max_change, 0.0 if scenario.reopening else scenario.max_change
@@ -113,7 +115,7 @@ class NetworkProgramme:
         schedule = self._for_people(self.activity(point))
         network, disease = scenario.network, scenario.disease
         worst = np.full((len(grid.days), len(network)), -np.inf)
-        samples = _SAMPLES_A_STEP * math.ceil(steps_a_day(scenario))
+        samples = _SAMPLES_A_STEP * math.ceil(self.steps_a_day)
         for stretch in course(network, disease, schedule, scenario.days, samples, None, _CLOSE):
             period = np.searchsorted(schedule.days, stretch.days[0], side="right") - 1
             nodes, rise = grid.nearest(period, stretch.days), growth(network, disease, stretch)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -19,7 +20,7 @@ _WORK_FOR_STARTS = 6_000
 _LARGE_WORK = 300_000
 _MOST_STARTS = 6
 # A cap binds at many nodes together, and a long memory of that saves a third of the steps.
-_FULL = Effort(rounds=64, steps=25, memory=40)
+_FULL = Effort(rounds=64, steps=25, memory=40, rescale_from=20)
 # The plans for other caps are points on a chart, so they settle sooner.
 _BRIEF = replace(_FULL, slack=2e-3, gain=1e-3)
 
@@ -80,8 +81,9 @@ def _search(
     title: str,
     effort: Effort = _FULL,
 ) -> Found | None:
-    programme = NetworkProgramme(scenario, lever_of)
-    return solve(programme, [start.ravel() for start in starts], effort, title)
+    programme = NetworkProgramme(scenario, lever_of, long_steps=True)
+    finer = partial(NetworkProgramme, scenario, lever_of) if programme.steps_a_day < 1 else None
+    return solve(programme, [start.ravel() for start in starts], effort, title, finer)
 
 
 def _unreachable(scenario: NetworkScenario) -> UnreachableGoalError:

@@ -71,7 +71,14 @@ def course(
         times = np.linspace(first, last, (last - first) * samples_a_day + 1)
         activity = schedule.on(first)
         path = solve_ivp(
-            slope, (first, last), state, "DOP853", times, args=(activity,), rtol=tolerance, atol=least
+            slope,
+            (first, last),
+            state,
+            "DOP853",
+            times,
+            args=(activity,),
+            rtol=tolerance,
+            atol=least,
         ).y.T
         path = np.clip(path, 0.0, 1.0)
         state = path[-1]

@@ -17,7 +17,13 @@ from epiplan.model.cost import Cost
 from epiplan.model.operator import Operator
 from epiplan.model.schedule import Schedule
 from epiplan.planning.areas.schedules.equations import area_sweep
-from epiplan.planning.areas.schedules.outcome import ScheduleOutcome, counted, final_problem, meets_goal, outcome
+from epiplan.planning.areas.schedules.outcome import (
+    ScheduleOutcome,
+    counted,
+    final_problem,
+    meets_goal,
+    outcome,
+)
 from epiplan.planning.areas.schedules.terminal_condition import TerminalCondition
 from epiplan.planning.control.rate_limit import RateLimit
 from epiplan.planning.problem import Problem
