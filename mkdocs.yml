@@ -71,6 +71,7 @@ nav:
       - How do I fit the model to data?: calibration.md
       - How sure is the plan?: studies.md
       - What do suppliers lose?: economy.md
+      - How do I use more cores?: clusters.md
   - Models and proofs:
       - The metapopulation model: model.md
       - The planner and its proofs: method.md
