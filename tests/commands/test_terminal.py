@@ -10,7 +10,7 @@ from fault_cases import copy_of
 
 import epiplan as ep
 from epiplan.cli import app
-from epiplan.cli.shared import show
+from epiplan.cli.terminal import show
 from epiplan.workflow.result import Result
 
 

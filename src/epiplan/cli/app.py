@@ -10,23 +10,7 @@ from typing import Annotated
 
 import typer
 
-from epiplan.cli import (
-    calibrate,
-    check,
-    compare,
-    demo,
-    estimate,
-    example,
-    frontier,
-    impact,
-    init,
-    plan,
-    schema,
-    serve,
-    simulate,
-    study,
-    verify,
-)
+from epiplan.cli import modelling, results, starting, study
 from epiplan.cli.help import make_plain
 from epiplan.errors import EpiplanError, GapWarning
 from epiplan.version import __version__
@@ -37,21 +21,13 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.command()(demo.demo)
-app.command()(example.example)
-app.command()(init.init)
-app.command()(check.check)
-app.command()(estimate.estimate)
-app.command()(plan.plan)
-app.command()(serve.serve)
-app.command()(verify.verify)
-app.command()(compare.compare)
-app.command()(simulate.simulate)
-app.command()(calibrate.calibrate)
-study.app.command()(frontier.frontier)
+for command in (
+    *(starting.demo, starting.example, starting.init, starting.check),
+    *(modelling.estimate, modelling.plan, modelling.serve, results.verify, results.compare),
+    *(modelling.simulate, modelling.calibrate, modelling.impact, starting.schema),
+):
+    app.command()(command)
 app.add_typer(study.app, name="study")
-app.command()(impact.impact)
-app.command()(schema.schema)
 
 
 def _show_version(wanted: bool) -> None:

@@ -1,4 +1,4 @@
-"""`epiplan study`."""
+"""`epiplan study`: the commands that run a model many times."""
 
 from enum import StrEnum
 from pathlib import Path
@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from epiplan.cli.shared import (
+from epiplan.cli.options import (
     Charts,
     Out,
     ScenarioFile,
@@ -14,9 +14,9 @@ from epiplan.cli.shared import (
     Sets,
     Wait,
     Workers,
-    read_scenario,
-    run,
+    file_option,
 )
+from epiplan.cli.running import read_scenario, run
 
 app = typer.Typer(no_args_is_help=True, help="Ask many questions of one scenario.")
 
@@ -30,9 +30,7 @@ class Verb(StrEnum):
 def uncertainty(
     scenario: ScenarioFile,
     out: Out,
-    plan: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Test this plan.csv, not the best plan.")
-    ] = None,
+    plan: Annotated[Path | None, file_option("Test this plan.csv, not the best plan.")] = None,
     sets: Sets = None,
     charts: Charts = None,
     scheduler: Scheduler = None,
@@ -45,13 +43,13 @@ def uncertainty(
 
     document = read_scenario(scenario, sets)
     run(
-        lambda options: run_uncertainty(load_engine(document), options),
+        lambda how: run_uncertainty(load_engine(document), how),
         out,
         charts,
+        scheduler,
+        workers,
+        wait,
         plan_file=plan,
-        scheduler=scheduler,
-        workers=workers,
-        wait=wait,
     )
 
 
@@ -81,10 +79,32 @@ def sweep(
 
     document, values = read_scenario(scenario, sets), parse_values(vary or ())
     run(
-        lambda options: run_sweep(document, values, verb.value, show or (), options),
+        lambda how: run_sweep(document, values, verb.value, show or (), how),
         out,
         charts,
-        scheduler=scheduler,
-        workers=workers,
-        wait=wait,
+        scheduler,
+        workers,
+        wait,
     )
+
+
+@app.command()
+def frontier(
+    scenario: ScenarioFile,
+    out: Out,
+    points: Annotated[
+        int, typer.Option(metavar="N", min=2, max=1000, help="About how many targets to plan for.")
+    ] = 15,
+    targets: Annotated[
+        list[float] | None,
+        typer.Option("--r", metavar="R", help="A target R; repeat it to choose your own."),
+    ] = None,
+    sets: Sets = None,
+    charts: Charts = None,
+) -> None:
+    """Trace cost against the reproduction number R, for the best plan and for a uniform closure."""
+    from epiplan.workflow.engines import load_engine
+    from epiplan.workflow.frontier import run_frontier
+
+    document = read_scenario(scenario, sets)
+    run(lambda _: run_frontier(load_engine(document), targets or points), out, charts)

@@ -6,7 +6,7 @@ longer than most plans do. Users' text is data, or else passes through `literal`
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, TypeAlias
 
@@ -83,6 +83,8 @@ class _Calendar(Axis):
 
 
 CALENDAR = _Calendar("Date", "%-d %b %Y")
+DAYS = Axis("Days from the start", "d")
+ACTIVITY = Axis("Activity (% of normal)", ".0%", domain=(0, 1))
 
 
 def on_calendar(dates: Iterable[date]) -> list[int]:
@@ -208,6 +210,18 @@ def _level(label: str, level: float, axis: Axis) -> list[Spec]:
     ]
 
 
+def with_marker(chart: Chart, xs: Sequence[float], ys: Sequence[float], start: int) -> Chart:
+    """A chart of lines, with a dot that follows the page's slider."""
+    marker = {
+        "data": inline(stop=range(len(xs)), x=xs, y=ys),
+        "transform": [{"filter": "datum.stop == frame"}],
+        "mark": {"type": "circle", "size": 150, "opacity": 1, "color": theme.PLAN},
+        "encoding": {key: {"field": key, "type": "quantitative"} for key in "xy"},
+    }
+    params, layers = [{"name": "frame", "value": start}], [*chart.spec["layer"], marker]
+    return replace(chart, spec={**chart.spec, "params": params, "layer": layers, "height": 190})
+
+
 def bars(
     name: str,
     title: str,
@@ -287,6 +301,3 @@ def scatter(
         rule = {"type": "line", "color": theme.INK, "strokeDash": [4, 4], "strokeWidth": 1}
         layers.append({"data": inline(x=ends, y=ends), "mark": rule})
     return Chart(name, title, {"height": 320, "encoding": encoding, "layer": layers}, caption)
-
-
-ACTIVITY = Axis("Activity (% of normal)", ".0%", domain=(0, 1))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from epiplan.model.note import Note
+from epiplan.report.words import capital
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,6 +21,11 @@ class Figure:
     value: Text
     label: str
     detail: Text = ""
+
+    def as_line(self) -> str:
+        """For the terminal."""
+        beside = f" ({'; '.join(str(self.detail).splitlines())})" if self.detail else ""
+        return f"{capital(self.label)}: {self.value}{beside}"
 
 
 @dataclass(frozen=True)
@@ -56,6 +62,15 @@ class PageTable:
     shaded: Sequence[str] = ()
     search: bool = False  # even when it is short
     narrow: bool = False  # may stand beside a chart
+
+
+def table_of(
+    frame: "pd.DataFrame", columns: Mapping[str, tuple[str, str]], **more: Any
+) -> PageTable:
+    """The frame's columns that `columns` gives a heading and a format; text has the format ""."""
+    shown = {key: columns[key] for key in frame if key in columns}
+    headed = frame[list(shown)].set_axis([heading for heading, _ in shown.values()], axis=1)
+    return PageTable(headed, dict(shown.values()), **more)
 
 
 @dataclass(frozen=True)

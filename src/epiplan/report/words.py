@@ -64,6 +64,11 @@ def heading(unit: str, what: str = "") -> str:
     return words if noun(unit) == unit else f"{words} ({unit})"
 
 
+def kept_heading(unit: str) -> str:
+    """For a column or axis of shares: "Jobs kept"."""
+    return f"{capital(noun(unit))} kept"
+
+
 def day_text(day: date) -> str:
     months = "January February March April May June July August September October November December"
     return f"{day.day} {months.split()[day.month - 1]} {day.year}"  # whatever the locale

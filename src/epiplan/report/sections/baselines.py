@@ -1,14 +1,15 @@
 """The plan against simpler policies, in cost and in infections."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
 from epiplan.model.answer import Answer, Baseline
 from epiplan.report.charts import Axis, bars
-from epiplan.report.page import Chart, PageSection, PageTable
-from epiplan.report.words import capital, noun
+from epiplan.report.page import Chart, PageSection, PageTable, table_of
+from epiplan.report.words import capital, kept_heading, noun
 from epiplan.simulation.trajectory import Trajectory
 
 _POLICIES = {
@@ -28,12 +29,13 @@ _EXPLAINED = {
     "two_level": "“Best two levels” sorts the places into a stricter and a looser group.",
     "highest_cases": "“Where cases are highest” shuts the worst-hit places first.",
 }
-_TWINS = {"_same_cost": "same cost", "_same_r": "same R"}
+_MATCHED = {"_same_cost": "same cost", "_same_r": "same R"}
+_SUFFIXES = tuple(_MATCHED)
 
 
 def policy_label(name: str) -> str:
     """A policy's name in summary.json as the page shows it. Any other name stays as it is."""
-    for suffix, match in _TWINS.items():
+    for suffix, match in _MATCHED.items():
         if name.endswith(suffix):
             return f"{policy_label(name.removesuffix(suffix))}, {match}"
     return _POLICIES.get(name, name)
@@ -52,7 +54,7 @@ def baselines_section(
         else ("is tightened until it meets the same goal")
     )
     intro = f"Each simpler policy runs on the same model, and {matched}, where it can."
-    if any(name.endswith(tuple(_TWINS)) for name in policies):
+    if any(name.endswith(_SUFFIXES) for name in policies):
         intro += " Some are also matched to the plan the other way, as their names say."
     if len(counted) > 1 and answer.question.budget is None and not answer.health:
         intro += " The plan is the cheapest way to the goal; a dearer policy may infect fewer."
@@ -69,13 +71,13 @@ def baselines_section(
 
 
 def _label(name: str, policy: Baseline) -> str:
-    misses = not policy.meets_goal and name != "none" and not name.endswith(tuple(_TWINS))
+    misses = not policy.meets_goal and name != "none" and not name.endswith(_SUFFIXES)
     flaw = " (misses the goal)" if misses else ""
     return policy_label(name) + (flaw or ("" if policy.within_limits else " (outside the limits)"))
 
 
 def _main(policies: Mapping[str, Baseline]) -> dict[str, Baseline]:
-    return {name: one for name, one in policies.items() if not name.endswith(tuple(_TWINS))}
+    return {name: one for name, one in policies.items() if not name.endswith(_SUFFIXES)}
 
 
 def _bars(
@@ -93,7 +95,7 @@ def _cost_chart(answer: Answer, policies: Mapping[str, Baseline]) -> Chart:
 
 
 def _infections_chart(policies: Mapping[str, Baseline], counted: Mapping[str, float]) -> Chart:
-    by = {name: count for name, count in counted.items() if not name.endswith(tuple(_TWINS))}
+    by = {name: count for name, count in counted.items() if not name.endswith(_SUFFIXES)}
     # Beside an unchecked epidemic, the other bars would be too short to compare.
     unchecked = by.pop("none") if "none" in by and len(by) > 2 else None
     axis = Axis("New infections in the simulation (people)", ",.0f")
@@ -111,19 +113,26 @@ def _r_chart(policies: Mapping[str, Baseline]) -> Chart:
 def _table(
     answer: Answer, policies: Mapping[str, Baseline], curves: Mapping[str, Trajectory]
 ) -> PageTable:
-    kept, cost = f"{capital(noun(answer.question.levers.unit))} kept", "Cost (× total value)"
-    frame = pd.DataFrame(
-        {
-            "Policy": [_label(name, one) for name, one in policies.items()],
-            "R": [one.r_after for one in policies.values()],
-            kept: [one.value_kept for one in policies.values()],
-        }
-    )
-    if answer.question.cost.curve == "inverse":  # otherwise the cost is what is not kept
-        frame[cost] = [one.cost for one in policies.values()]
-    if curves:
-        frame["New infections"] = [curves[name].infections for name in policies]
-        if "deaths" in curves["plan"].health:
-            frame["Deaths"] = [curves[name].health["deaths"] for name in policies]
-    counts = dict.fromkeys(("New infections", "Deaths"), ",.0f")
-    return PageTable(frame, {"R": ".2f", kept: ".1%", cost: ".3f", **counts})
+    is_inverse = answer.question.cost.curve == "inverse"  # otherwise the cost is what is not kept
+    tolls = {name: {"infections": one.infections, **one.health} for name, one in curves.items()}
+    rows = [
+        {"policy": _label(name, one), "r_after": one.r_after, "value_kept": one.value_kept}
+        | {"cost": one.cost if is_inverse else None, **tolls.get(name, {})}
+        for name, one in policies.items()
+    ]
+    return outcomes_table(rows, answer.question.levers.unit, cost=("Cost (× total value)", ".3f"))
+
+
+def outcomes_table(
+    rows: Sequence[Mapping[str, Any]], unit: str, **more: tuple[str, str]
+) -> PageTable:
+    """Policies' figures, keyed as in summary.json. A figure that no policy has is left out."""
+    columns = {
+        "policy": ("Policy", ""),
+        "value_kept": (kept_heading(unit), ".1%"),
+        "r_after": ("R", ".2f"),
+        "infections": ("New infections", ",.0f"),
+        "peak": ("Most infected at once", ",.0f"),
+        "deaths": ("Deaths", ",.0f"),
+    }
+    return table_of(pd.DataFrame(rows).dropna(axis=1, how="all"), columns | more)

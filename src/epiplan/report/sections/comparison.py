@@ -1,14 +1,14 @@
 """Two or more results on one page."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
 from epiplan.model.note import Note
 from epiplan.report import theme
-from epiplan.report.charts import Axis
+from epiplan.report.charts import ACTIVITY, Axis
 from epiplan.report.maps import MapLayer, area_map
 from epiplan.report.page import Block, Chart, Notes, Page, PageSection, PageTable
 from epiplan.report.words import amount, capital, r_text
@@ -144,7 +144,7 @@ def _maps(results: Sequence[Compared]) -> list[Chart]:
         return area_map(f"map-{k}", title, layer, areas["activity"], axis, **style)
 
     top = max(1, *(areas["activity"].max() for _, areas in plans))
-    level = Axis("Activity (% of normal)", ".0%", domain=(0, top))
+    level = replace(ACTIVITY, domain=(0, top))
     charts = [drawn(k, one.label, one, areas, level) for k, (one, areas) in enumerate(plans, 1)]
     changes = [(one, change) for one, _ in plans[1:] if len(change := one.minus(first))]
     most = max([0.01, *(change["activity"].abs().max() for _, change in changes)])

@@ -7,7 +7,16 @@ import numpy as np
 from epiplan.economy.accounts import Accounts
 from epiplan.economy.impact import Impact
 from epiplan.report.charts import Axis, bars
-from epiplan.report.page import Chart, Figure, Figures, Notes, Page, PageSection, PageTable
+from epiplan.report.page import (
+    Chart,
+    Figure,
+    Figures,
+    Notes,
+    Page,
+    PageSection,
+    PageTable,
+    table_of,
+)
 from epiplan.report.words import amount
 
 ASSUMED = (
@@ -25,10 +34,9 @@ def money(number: float, economy: Accounts) -> str:
     return f"{'-' if number < 0 else ''}{economy.unit[0]}{amount(abs(number) * economy.unit_size)}"
 
 
-def impact_section(
-    impact: Impact, title: str = "What the rest of the economy loses"
-) -> PageSection:
-    return PageSection(title, [Figures(_figures(impact)), _most(impact), *_details(impact)])
+def impact_section(impact: Impact) -> PageSection:
+    blocks = (Figures(_figures(impact)), _most(impact), _details(impact))
+    return PageSection("What the rest of the economy loses", blocks)
 
 
 def impact_page(impact: Impact, checked: Sequence[str], notes: Sequence[str]) -> Page:
@@ -44,7 +52,7 @@ def impact_page(impact: Impact, checked: Sequence[str], notes: Sequence[str]) ->
     return Page(
         "Losses along the supply chain",
         f"Losing {demand} of final demand costs {output} of output and {added} of value added.",
-        [PageSection("Sector by sector", _details(impact)), PageSection("What to trust", trust)],
+        [PageSection("Sector by sector", [_details(impact)]), PageSection("What to trust", trust)],
         _figures(impact),
         _most(impact),
     )
@@ -78,18 +86,16 @@ def _most(impact: Impact) -> Chart | None:
     )
 
 
-def _details(impact: Impact) -> list[PageTable]:
+def _details(impact: Impact) -> PageTable:
+    digits = ",.1f" if np.abs(impact.output_lost).max() >= 100 else ",.4f"
     columns = {
-        "sector": "Code",
-        "name": "Sector",
-        "value_added_lost": "Value added lost",
-        "output_lost": "Output lost",
-        "direct_output_lost": "Directly",
-        "indirect_output_lost": "As a supplier",
-        "share_of_output_lost": "Share of its output",
+        "sector": ("Code", ""),
+        "name": ("Sector", ""),
+        "value_added_lost": ("Value added lost", digits),
+        "output_lost": ("Output lost", digits),
+        "direct_output_lost": ("Directly", digits),
+        "indirect_output_lost": ("As a supplier", digits),
+        "share_of_output_lost": ("Share of its output", ".2%"),
     }
     frame = impact.to_frame().iloc[np.argsort(-np.abs(impact.value_added_lost), kind="stable")]
-    digits = ",.1f" if np.abs(impact.output_lost).max() >= 100 else ",.4f"
-    formats = dict.fromkeys(list(columns.values())[2:-1], digits) | {"Share of its output": ".2%"}
-    table = frame[list(columns)].rename(columns=columns)
-    return [PageTable(table, formats, f"Losses in {impact.economy.unit}")]
+    return table_of(frame[list(columns)], columns, title=f"Losses in {impact.economy.unit}")

@@ -8,7 +8,7 @@ import pandas as pd
 
 from epiplan.model.note import Note, caution
 from epiplan.model.severity import Severity
-from epiplan.report.charts import CALENDAR, Axis, Line, lines, on_calendar
+from epiplan.report.charts import CALENDAR, DAYS, Axis, Line, lines, on_calendar
 from epiplan.report.page import Chart, Figure, PageSection, PageTable
 from epiplan.report.sections.baselines import policy_label
 from epiplan.report.words import amount
@@ -20,9 +20,9 @@ _DWARFS = 30  # a peak this many times another flattens it on a plain scale
 
 
 def epidemic_section(
-    runs: Mapping[str, Trajectory], intro: str | None = None, capacity: float | None = None
+    runs: Mapping[str, Trajectory], severity: Severity | None, intro: str | None = None
 ) -> PageSection | None:
-    """`runs` are by policy, the plan first. `capacity` is the beds that there are."""
+    """`runs` are by policy, the plan first."""
     if not runs:
         return None
     table = pd.DataFrame(
@@ -42,7 +42,7 @@ def epidemic_section(
     ]
     whole = ",.0f" if next(iter(runs.values())).population > _FEW else ",.1f"
     formats = dict.fromkeys(table.columns[1:], whole) | {"Per 100 people": ".1f"}
-    charts += health_charts(runs, capacity)
+    charts += health_charts(runs, severity.capacity if severity else None)
     return PageSection("The epidemic", [intro, *charts, PageTable(table, formats)])
 
 
@@ -60,18 +60,20 @@ def bed_figures(run: Trajectory, severity: Severity | None) -> list[Figure]:
     """The peak against the capacity, if beds are counted."""
     if severity is None or (peak := run.health.get("peak_beds")) is None:
         return []
-    detail = [f"{amount(run.health['admissions'])} admissions"]
-    if most := severity.capacity:
-        detail.append(f"{'OVER' if peak > most else 'within'} the capacity of {amount(most)}")
+    detail = [f"{amount(run.health['admissions'])} admissions", *against_capacity(run, severity)]
     return [Figure(amount(peak), "beds at the peak", "\n".join(detail))]
 
 
-def bed_lines(run: Trajectory, severity: Severity | None) -> list[str]:
-    """The same for the terminal."""
+def against_capacity(run: Trajectory, severity: Severity) -> list[str]:
+    if not (most := severity.capacity):
+        return []
     return [
-        f"Beds at the peak: {one.value} ({'; '.join(str(one.detail).splitlines())})."
-        for one in bed_figures(run, severity)
+        f"{'OVER' if run.health['peak_beds'] > most else 'within'} the capacity of {amount(most)}"
     ]
+
+
+def bed_lines(run: Trajectory, severity: Severity | None) -> list[str]:
+    return [f"{one.as_line()}." for one in bed_figures(run, severity)]
 
 
 def capacity_notes(run: Trajectory, severity: Severity | None) -> list[Note]:
@@ -126,5 +128,5 @@ def curve_chart(
 def time_axis(start: date | None, days: Iterable[int]) -> tuple[list[int], Axis]:
     """Calendar dates, where the date of day 0 is known."""
     if start is None:
-        return list(days), Axis("Days from the start", "d")
+        return list(days), DAYS
     return on_calendar(start + timedelta(int(day)) for day in days), CALENDAR

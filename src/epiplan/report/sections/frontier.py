@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from epiplan.report.page import Page, PageSection, PageTable
+from epiplan.report.page import Page, PageSection, table_of
 from epiplan.report.sections.overview import overview
 from epiplan.report.sections.trust import trust_section
 from epiplan.studies.frontier import Frontier
@@ -22,9 +22,8 @@ def frontier_page(frontier: Frontier, notes: Sequence[str]) -> Page:
     stops = frontier.answers
     start = min(stops, key=lambda one: abs((one.r_target or 0) - 0.9))
     page = overview("What each R costs", start, stops, None)
-    frame = frontier.to_frame()[list(_COLUMNS)].rename(columns=lambda key: _COLUMNS[key][0])
     sections = [
-        PageSection("Every target", [PageTable(frame, dict(_COLUMNS.values()))]),
+        PageSection("Every target", [table_of(frontier.to_frame()[list(_COLUMNS)], _COLUMNS)]),
         trust_section(notes, proven=[_PROVEN]),
     ]
     slider = page.slider and replace(page.slider, away="")

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from epiplan.model.answer import Answer, HealthClaim
 from epiplan.model.areas.plan import Plan
-from epiplan.report import theme
-from epiplan.report.charts import Axis, Line, inline, lines
+from epiplan.model.calendar import Calendar
+from epiplan.report.charts import Axis, Line, lines, with_marker
 from epiplan.report.page import Chart, Figure, Page, Slider
-from epiplan.report.words import amount, capital, noun, percent, percents, r_text
+from epiplan.report.words import amount, capital, kept_heading, noun, percent, percents, r_text
 
 
 def slider_stops(answer: Answer, frontier: Sequence[Answer] = ()) -> list[Answer]:
@@ -47,6 +47,12 @@ def overview(
     return replace(page, slider=slider, aside=frontier_chart(stops, start))
 
 
+def period_slider(calendar: Calendar, start: int = 0) -> Slider:
+    if calendar.period_days == 7:
+        return Slider("Week", [str(k + 1) for k in range(calendar.weeks)], start)
+    return Slider("From day", [str(day) for day in calendar.starts], start)
+
+
 def headline(answer: Answer, r_today: float | None = None) -> str:
     before, after = r_text(answer.r_before), r_text(answer.r_after)
     if before == after and answer.activity.min() > 0.9995 and r_today is None and not answer.health:
@@ -67,9 +73,7 @@ def headline(answer: Answer, r_today: float | None = None) -> str:
             for one in (answer, uniform or answer)
         ]
         said, alike = said + taught[0], alike + taught[1]
-    if uniform is None:
-        return f"{said}."
-    if answer.health is not None and answer.health.minimised:
+    if uniform is None or (answer.health is not None and answer.health.minimised):
         return f"{said}."
     if answer.question.budget is not None:
         reached = r_text(uniform.r_after)
@@ -120,17 +124,14 @@ def key_figures(answer: Answer) -> list[Figure]:
     if levers.from_home.any():
         of_total += ", on site or from home"
     kept = percents(answer.value_kept, (uniform or answer).value_kept)[0]
+    before = f"{r_text(answer.r_before)} with everything open"
     figures = [
         Figure(kept, f"of {unit} kept", of_total),
-        Figure(r_text(answer.r_after), "infections per case (R)", _before(answer)),
+        Figure(r_text(answer.r_after), "infections per case (R)", before),
     ]
     if uniform is not None:
         figures.append(_gain(answer))
     return figures
-
-
-def _before(answer: Answer) -> str:
-    return f"{r_text(answer.r_before)} with everything open"
 
 
 def _gain(answer: Answer) -> Figure:
@@ -163,15 +164,9 @@ def frontier_chart(stops: Sequence[Answer], start: int) -> Chart:
         reached, left = zip(*alike, strict=True)
         series.append(Line("Everywhere alike", reached, left, dashed=True))
     x = Axis("Target R (new infections per case)", ".2f", zero=False)
-    unit = capital(noun(stops[0].question.levers.unit))
-    y = Axis(f"{unit} kept (%)", ".1%", domain=(0, max(1.02, *kept)))
-    chart = lines("frontier", "What each target costs", series, x, y)
-    dot = {"type": "circle", "size": 150, "opacity": 1, "color": theme.PLAN, "stroke": "white"}
-    marker = {
-        "data": inline(stop=range(len(stops)), x=targets, y=kept),
-        "transform": [{"filter": "datum.stop == frame"}],
-        "mark": dot,
-        "encoding": {"x": {"field": "x", "type": "quantitative"}, "y": y.channel("y")},
-    }
-    params, layers = [{"name": "frame", "value": start}], [*chart.spec["layer"], marker]
-    return replace(chart, spec={**chart.spec, "params": params, "layer": layers, "height": 190})
+    y = Axis(
+        f"{kept_heading(stops[0].question.levers.unit)} (%)", ".1%", domain=(0, max(1.02, *kept))
+    )
+    return with_marker(
+        lines("frontier", "What each target costs", series, x, y), targets, kept, start
+    )

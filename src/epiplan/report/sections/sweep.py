@@ -35,12 +35,7 @@ def sweep_page(
         PageSection("Other figures", charts[1:]),
         PageSection("Every point", [PageTable(listed, formats), Notes("Notes", notes)]),
     ]
-    return Page(
-        "Sweep",
-        headline,
-        sections,
-        picture=next(iter(charts), None),
-    )
+    return Page("Sweep", headline, sections, picture=next(iter(charts), None))
 
 
 def _is_share(figure: str) -> bool:

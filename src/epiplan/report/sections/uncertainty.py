@@ -19,8 +19,6 @@ _ASSUMED = (
     "scenario's value as its median and the given 95% interval.",
     "Everything else is taken as known, the form of the model included.",
 )
-
-
 _WORDS = {
     "transmission": "transmission times",
     "reporting": "reporting rate times",
@@ -128,13 +126,9 @@ def _is_steep(found: Robustness) -> bool:
 
 
 def _levers(found: Robustness) -> str:
-    return (
-        "area-sector pairs"
-        if found.levers.sectors
-        else "areas"
-        if found.levers.places
-        else "levers"
-    )
+    if found.levers.sectors:
+        return "area-sector pairs"
+    return "areas" if found.levers.places else "levers"
 
 
 def _cost(found: Robustness, cost: float) -> str:

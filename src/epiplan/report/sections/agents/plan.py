@@ -7,7 +7,7 @@ import pandas as pd
 from epiplan.model.answer import Answer
 from epiplan.planning.agents.planner import AgentPlan
 from epiplan.report.charts import Axis, bars
-from epiplan.report.page import Chart, PageSection, PageTable
+from epiplan.report.page import Chart, PageSection, PageTable, table_of
 from epiplan.report.sections.agents.words import label, rate, stopping_words, versus_random
 
 
@@ -44,16 +44,16 @@ def kinds_chart(answer: Answer) -> Chart:
 
 
 def closures_section(answer: Answer) -> PageSection:
-    headings = {
-        "name": "Establishments",
-        "activity": "Stay open",
-        "value": "Jobs",
-        "value_lost": "Jobs closed",
+    columns = {
+        "name": ("Establishments", ""),
+        "activity": ("Stay open", ".0%"),
+        "value": ("Jobs", ",.0f"),
+        "value_lost": ("Jobs closed", ",.0f"),
     }
-    table = answer.to_frame()[list(headings)].rename(columns=headings)
-    formats = {"Stay open": ".0%", "Jobs": ",.0f", "Jobs closed": ",.0f"}
     intro = (
         "Within each row, lots decide which establishments close. Their staff, students and "
         "customers stay home instead."
     )
-    return PageSection("The plan", [intro, PageTable(table, formats, shaded=["Stay open"])])
+    return PageSection(
+        "The plan", [intro, table_of(answer.to_frame(), columns, shaded=["Stay open"])]
+    )

@@ -20,13 +20,13 @@ def spread_section(outcome: AgentRuns, r0: Reproduction) -> PageSection:
         for row in outcome.infections_frame().itertuples()
         if row.people
     }
-    by_person = estimate_bars(
+    by_person = _bars(
         "infections_by_person",
         "Who is infected",
         people,
         Axis("Infections per 100 people of the kind", ".2f"),
     )
-    by_index_case = estimate_bars(
+    by_index_case = _bars(
         "r0_by_person",
         "How many a first case infects",
         {label(kind): one for kind, one in r0.by_kind.items()},
@@ -43,7 +43,7 @@ def places_chart(outcome: AgentRuns) -> Chart | None:
     if not outcome.trajectory.infections:
         return None
     shares = sorted(outcome.shares_by_place.items(), key=lambda pair: -pair[1].mean)
-    return estimate_bars(
+    return _bars(
         "infections_by_place",
         "Where people are infected",
         {label(place): share for place, share in shares},
@@ -51,7 +51,7 @@ def places_chart(outcome: AgentRuns) -> Chart | None:
     )
 
 
-def estimate_bars(
+def _bars(
     name: str, title: str, estimates: Mapping[str, SampleMean], axis: Axis, caption: str = ""
 ) -> Chart:
     mean, low, high = zip(*((e.mean, e.low, e.high) for e in estimates.values()), strict=True)

@@ -12,7 +12,8 @@ from epiplan.planning.areas.by_age import SchoolChoice
 from epiplan.report.charts import Axis, bars
 from epiplan.report.maps import area_map
 from epiplan.report.page import Chart, PageSection, PageTable
-from epiplan.report.words import capital, noun, percent, r_text
+from epiplan.report.sections.baselines import outcomes_table
+from epiplan.report.words import capital, percent, r_text
 
 _PREFIX = "infections_"
 
@@ -34,10 +35,7 @@ def ages_section(table: pd.DataFrame | None, is_simulated: bool = True) -> PageS
         bars("by-setting", "Where people are infected", list(settings.values()), where, share)
     ]
     if "deaths" in table:
-        old = np.minimum(
-            np.arange(len(bands)) * 4 // len(bands), 3
-        )  # a bar a band would be too many
-        groups = table.groupby(old)
+        groups = table.groupby(np.arange(len(bands)) * 4 // len(bands))  # a bar a band is too many
         labels = [_joined(one.tolist()) for _, one in groups["age"]]
         dying = groups["deaths"].sum() / (table["deaths"].sum() or 1.0)
         charts.append(
@@ -58,26 +56,20 @@ def _joined(bands: list[str]) -> str:
 def schools_section(plan: Plan, choices: Sequence[SchoolChoice]) -> PageSection | None:
     if not choices:
         return None
-    kept = f"{capital(noun(plan.scenario.levers.unit))} kept"
-    frame = pd.DataFrame(
-        {
-            "Schools": ["Open", "Half open", "Shut"],
-            "Goal": ["met" if one.meets_goal else "out of reach" for one in choices],
-            kept: [one.value_kept for one in choices],
-            "R": [one.r_after for one in choices],
-            "New infections": [one.infections for one in choices],
-            "Deaths": [one.deaths for one in choices],
-        }
-    ).dropna(axis=1)
+    rows = [
+        {"policy": level, "goal": "met" if one.meets_goal else "out of reach"}
+        | {key: getattr(one, key) for key in ("value_kept", "r_after", "infections", "deaths")}
+        for level, one in zip(("Open", "Half open", "Shut"), choices, strict=True)
+    ]
+    table = outcomes_table(
+        rows, plan.scenario.levers.unit, policy=("Schools", ""), goal=("Goal", "")
+    )
     intro = (
         "Nobody has a figure for what schooling is worth against jobs, so this is a choice to make "
         "and not to compute. Each row is the best plan with schools held at that level. Where the "
         "goal is out of reach, everything else is as closed as the limits allow."
     )
-    formats = {kept: ".1%", "R": ".2f", "New infections": ",.0f", "Deaths": ",.0f"}
-    return PageSection(
-        "Schools", [schools_words(plan), intro, PageTable(frame, formats), _map(plan)]
-    )
+    return PageSection("Schools", [schools_words(plan), intro, table, _map(plan)])
 
 
 def school_levels(plan: Plan) -> Floats:

@@ -15,10 +15,10 @@ from epiplan.model.arrays import Floats, ratio
 from epiplan.report import theme
 from epiplan.report.charts import CALENDAR, Axis, Line, lines, on_calendar
 from epiplan.report.maps import MapLayer, area_map, labels
-from epiplan.report.page import Chart, Figure, Page, PageSection, PageTable
-from epiplan.report.sections.areas.estimate_words import assumptions, day_text, headline
+from epiplan.report.page import Chart, Figure, Page, PageSection, PageTable, table_of
+from epiplan.report.sections.areas.estimate_words import assumptions, headline
 from epiplan.report.sections.trust import trust_section
-from epiplan.report.words import amount, r_text
+from epiplan.report.words import amount, day_text, r_text
 
 _RECENT_DAYS = 84
 _LEFT_OUT = (
@@ -176,17 +176,15 @@ def _areas(found: Estimate, places: Region | MapLayer) -> PageSection:
 
 
 def _backtest(scores: pd.DataFrame) -> PageSection:
-    headings = {
-        "week": "Weeks ahead",
-        "forecasts": "Days tested",
-        "relative_error": "Error over the naive rule's",
-        "coverage_50": "50% interval held",
-        "coverage_90": "90% interval held",
+    columns = {
+        "level": ("For", ""),
+        "week": ("Weeks ahead", ",.0f"),
+        "forecasts": ("Days tested", ",.0f"),
+        "relative_error": ("Error over the naive rule's", ".2f"),
+        "coverage_50": ("50% interval held", ".0%"),
+        "coverage_90": ("90% interval held", ".0%"),
     }
-    means = totals(scores)
-    table = means[list(headings)].rename(columns=headings)
-    table.insert(0, "For", means.level.map({"all": "The region", "areas": "Each area"}))
-    formats = dict(zip(headings.values(), (",.0f", ",.0f", ".2f", ".0%", ".0%"), strict=True))
+    means = totals(scores)[list(columns)].replace({"all": "The region", "areas": "Each area"})
     first = scores[(scores.week == 1) & (scores.level == scores.level.iloc[-1])]
     x, alone = on_calendar(first.as_of), len(first) == 1
     series = [
@@ -199,4 +197,4 @@ def _backtest(scores: pd.DataFrame) -> PageSection:
     )
     y = Axis("Mean error of log weekly cases", ".2f")
     chart = lines("backtest", "The error one week ahead", series, CALENDAR, y)
-    return PageSection("How past forecasts did", [text, chart, PageTable(table, formats)])
+    return PageSection("How past forecasts did", [text, chart, table_of(means, columns)])

@@ -1,18 +1,14 @@
 """An estimate of R and its forecast in sentences, for the terminal and the page."""
 
 import math
-from datetime import date, timedelta
+from datetime import timedelta
 
 from epiplan.estimation.backtest import totals
 from epiplan.estimation.estimate import Estimate
 from epiplan.estimation.forecast import interval
 from epiplan.estimation.reproduction import TRAVEL_WEIGHT
 from epiplan.estimation.serial import moments
-from epiplan.report.words import amount, r_text
-
-
-def day_text(day: date) -> str:
-    return f"{day.day} {day:%B %Y}"
+from epiplan.report.words import amount, day_text, r_text
 
 
 def headline(found: Estimate) -> str:

@@ -1,7 +1,6 @@
 """What a plan for areas means in jobs, lives, beds and time, for the page and the terminal."""
 
 from collections.abc import Callable, Mapping
-from datetime import date
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from epiplan.model.areas.scenario import Scenario
 from epiplan.model.areas.schedule_constraints import END_INFECTED
 from epiplan.planning.areas.outlook import Outlook
 from epiplan.report.page import Figure
+from epiplan.report.sections.epidemic import against_capacity
 from epiplan.report.sections.overview import headline, key_figures
 from epiplan.report.words import amount, day_text, percent, r_text
 from epiplan.simulation.trajectory import Trajectory
@@ -44,15 +44,12 @@ def plan_figures(plan: Answer, scenario: Scenario, outlook: Outlook | None) -> l
     kept, r, *gain = key_figures(plan)
     rivals = {name: plan.baselines[name] for name in RIVALS if name in plan.baselines}
     shares = [f"{percent(one.value_kept)} {RIVALS[name]}" for name, one in rivals.items()]
-    kept = Figure(kept.value, kept.label, "\n".join([*shares, str(kept.detail)]))
+    taught = (
+        [] if plan.schooling_kept is None else [f"and {percent(plan.schooling_kept)} of schooling"]
+    )
+    kept = Figure(kept.value, kept.label, "\n".join([*shares, str(kept.detail), *taught]))
     today = [] if scenario.r_today is None else [f"{r_text(scenario.r_today)} today"]
     r = Figure(r.value, r.label, "\n".join([*today, f"{r.detail}, {strength_source(scenario)}"]))
-    if plan.schooling_kept is not None:
-        kept = Figure(
-            kept.value,
-            kept.label,
-            f"{kept.detail}\nand {percent(plan.schooling_kept)} of schooling",
-        )
     if outlook is None:
         return [kept, r, *gain]
     return [kept, r, *health_figures(scenario, outlook.curves)]
@@ -72,7 +69,7 @@ def health_figures(scenario: Scenario, curves: Mapping[str, Trajectory]) -> list
             figure(f"deaths in {ours.days} days", lambda one: people(one.health["deaths"]))
         )
     if severity and "peak_beds" in ours.health:
-        room = [] if severity.capacity is None else [_capacity(ours, severity.capacity)]
+        room = against_capacity(ours, severity)
         found.append(figure("beds at the peak", lambda one: people(one.health["peak_beds"]), *room))
     return [*found, figure(f"to hold, {END}", duration)]
 
@@ -94,18 +91,8 @@ def duration(curve: Trajectory) -> str:
     return f"{days / 7:.0f} weeks" if days > 20 else f"{days:.0f} day{'s' * (round(days) != 1)}"
 
 
-def _capacity(curve: Trajectory, capacity: float) -> str:
-    peak = curve.health["peak_beds"]
-    return f"{'OVER' if peak > capacity else 'within'} the capacity of {people(capacity)}"
-
-
 def health_lines(scenario: Scenario, curves: Mapping[str, Trajectory]) -> list[str]:
-    """The same figures for the terminal."""
-    lines = []
-    for one in health_figures(scenario, curves):
-        beside = f" ({'; '.join(str(one.detail).splitlines())})" if one.detail else ""
-        lines.append(f"  {one.label[0].upper()}{one.label[1:]}: {one.value}{beside}")
-    return lines
+    return [f"  {one.as_line()}" for one in health_figures(scenario, curves)]
 
 
 def strength_source(scenario: Scenario) -> str:
@@ -117,14 +104,8 @@ def strength_source(scenario: Scenario) -> str:
 def basis(scenario: Scenario) -> str:
     """The date of the data, where R comes from, and every factor that the user set."""
     region, disease, as_of = scenario.region, scenario.disease, scenario.as_of
-    said = [
-        f"Cases as of {day_text(as_of)}."
-        if as_of
-        else ""
-        if scenario.state
-        else "No cases were given."
-    ]
-    said.append(_strength(scenario, scenario.fitted_to))
+    undated = "" if scenario.state else "No cases were given."
+    said = [f"Cases as of {day_text(as_of)}." if as_of else undated, _strength(scenario)]
     if scenario.in_force is not None:
         activity = scenario.mean_activity(scenario.in_force.on(as_of))
         said.append(f"Activity in force is {percent(activity)} of normal.")
@@ -146,11 +127,11 @@ def basis(scenario: Scenario) -> str:
     return " ".join(filter(None, said))
 
 
-def _strength(scenario: Scenario, fitted_to: date | None) -> str:
+def _strength(scenario: Scenario) -> str:
     r0, (key, value) = r_text(scenario.r0), scenario.disease.strength
     if key == "case_growth":
         return f"R is estimated from the cases, and comes to r0 = {r0} in normal life."
-    if fitted_to is not None:
-        return f"r0 = {r0} was fitted to reports until {day_text(fitted_to)}."
+    if scenario.fitted_to is not None:
+        return f"r0 = {r0} was fitted to reports until {day_text(scenario.fitted_to)}."
     given = "" if key == "r0" else f", from {key} = {value:g}"
     return f"R is assumed, not measured: r0 = {r0}{given}."

@@ -11,7 +11,8 @@ from epiplan.report import theme
 from epiplan.report.charts import Axis, bars
 from epiplan.report.maps import area_map
 from epiplan.report.page import PageSection, PageTable
-from epiplan.report.words import capital, noun
+from epiplan.report.sections.baselines import outcomes_table
+from epiplan.report.words import noun
 
 Figures = Mapping[str, Mapping[str, Any]]
 RULES = {
@@ -26,20 +27,12 @@ LOCAL_DOSES = "The doses are a local optimum. The closures are proven for those 
 
 
 def _table(plan: Plan, first: str, rows: Figures) -> PageTable:
-    kept = f"{capital(noun(plan.question.levers.unit))} kept"
-    titles = {
-        "value_kept": kept,
-        "r_after": "R",
-        "infections": "New infections",
-        "deaths": "Deaths",
-    }
-    labels = [name + " (goal out of reach)" * (not one["meets_goal"]) for name, one in rows.items()]
-    frame = pd.DataFrame(
-        [{t: one.get(k) for k, t in titles.items()} for one in rows.values()], dtype=float
-    )
-    frame = frame.dropna(axis=1, how="all")
-    frame.insert(0, first, labels)
-    return PageTable(frame, {kept: ".1%", "R": ".2f", "New infections": ",.0f", "Deaths": ",.0f"})
+    listed = [
+        {"policy": name + " (goal out of reach)" * (not one["meets_goal"])}
+        | {key: one.get(key) for key in ("value_kept", "r_after", "infections", "deaths")}
+        for name, one in rows.items()
+    ]
+    return outcomes_table(listed, plan.question.levers.unit, policy=(first, ""))
 
 
 def measure_words(plan: Plan, name: str, own: Mapping[str, Any], without: Mapping[str, Any]) -> str:

@@ -9,7 +9,8 @@ from epiplan.model.areas.plan import Plan
 from epiplan.planning.areas import scrutiny
 from epiplan.planning.areas.scrutiny import Alternative
 from epiplan.report.charts import Axis, bars
-from epiplan.report.page import Notes, PageSection, PageTable
+from epiplan.report.page import Notes, PageSection, PageTable, table_of
+from epiplan.report.sections.baselines import outcomes_table
 from epiplan.report.words import capital, heading, noun, percent
 
 STRESSES = {
@@ -104,17 +105,15 @@ def burden_section(
     unit = noun(plan.question.levers.unit)
     if table is None:
         return PageSection("Who pays", [*_remedies(plan, others)]) if others else None
-    lost, share = heading(plan.question.levers.unit, "lost"), "Share lost"
-    titles = [
-        "Group",
-        "Residents",
-        "Under closure",
-        "In areas that shut",
-        heading(plan.question.levers.unit),
-        lost,
-        share,
-    ]
-    frame = table.set_axis(titles, axis=1)
+    columns = {
+        "group": ("Group", ""),
+        "residents": ("Residents", ",.0f"),
+        "residents_under_closure": ("Under closure", ",.0f"),
+        "residents_shut": ("In areas that shut", ",.0f"),
+        "value": (heading(plan.question.levers.unit), ",.0f"),
+        "value_lost": (heading(plan.question.levers.unit, "lost"), ",.0f"),
+        "share_lost": ("Share lost", ".1%"),
+    }
     worst = table.nlargest(20, "share_lost").sort_index()
     chart = bars(
         "who-pays",
@@ -127,24 +126,19 @@ def burden_section(
         "Losses are counted where the work is done. Residents are under closure if their "
         f"area runs below {scrutiny.CLOSED:.0%}, and it shuts below {scrutiny.SHUT:.0%}."
     )
-    formats = dict.fromkeys(titles[1:-1], ",.0f") | {share: ".1%"}
     return PageSection(
-        "Who pays", [intro, chart, PageTable(frame, formats), *_remedies(plan, others)]
+        "Who pays", [intro, chart, table_of(table, columns), *_remedies(plan, others)]
     )
 
 
 def _remedies(plan: Plan, others: Sequence[Alternative]) -> list[str | PageTable]:
-    kept = f"{capital(noun(plan.question.levers.unit))} kept"
-    rows = [("This plan", plan), *((REMEDIES[one.name], one.plan) for one in others)]
-    frame = pd.DataFrame(
-        [
-            (f"{name}: out of reach", *[np.nan] * 3)
-            if one is None
-            else (name, one.value_kept, 100 * (plan.value_kept - one.value_kept), one.r_after)
-            for name, one in rows
-        ],
-        columns=["Rule", kept, "Points given up", "R"],
-    )
-    formats = {kept: ".1%", "Points given up": ".1f", "R": ".2f"}
+    rows = [
+        {"policy": f"{name}: out of reach"}
+        if one is None
+        else {"policy": name, "value_kept": one.value_kept}
+        | {"less": 100 * (plan.value_kept - one.value_kept), "r_after": one.r_after}
+        for name, one in [("This plan", plan), *((REMEDIES[k.name], k.plan) for k in others)]
+    ]
+    columns = {"policy": ("Rule", ""), "less": ("Points given up", ".1f")}
     intro = "A gentler or more even plan would cost this, for the same goal."
-    return [intro, PageTable(frame, formats)] if others else []
+    return [intro, outcomes_table(rows, plan.question.levers.unit, **columns)] if others else []

@@ -8,7 +8,7 @@ from epiplan.model.areas.plan import Plan
 from epiplan.planning.areas.outlook import Outlook
 from epiplan.report.page import Page, PageSection
 from epiplan.report.sections.areas.assumptions import assumptions
-from epiplan.report.sections.areas.first_screen import basis, capacity, plan_figures, plan_headline
+from epiplan.report.sections.areas.first_screen import basis, plan_figures, plan_headline
 from epiplan.report.sections.areas.reasons import reasons_section
 from epiplan.report.sections.areas.sectors import sectors_section
 from epiplan.report.sections.areas.table import areas_section, plan_map
@@ -49,7 +49,7 @@ def plan_page(
         today_section(plan, outlooks),
         baselines_section(plan, curves),
         epidemic_section(
-            {k: curves[k] for k in _DRAWN if k in curves}, _SIMULATED, capacity(scenario)
+            {k: curves[k] for k in _DRAWN if k in curves}, scenario.disease.severity, _SIMULATED
         ),
         *more,
         sectors_section(plan, illustrative=generated, notes=notes),

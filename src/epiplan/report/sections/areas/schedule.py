@@ -1,4 +1,4 @@
-"""The report of a schedule for areas: the map week by week, its course, and its rivals."""
+"""The report of a schedule for areas: the map week by week, its course, and its baselines."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -6,40 +6,21 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from epiplan.model.calendar import Calendar
 from epiplan.planning.areas.schedules.outcome import ScheduleOutcome, counted
 from epiplan.planning.areas.schedules.planned import PlannedSchedule
-from epiplan.report import theme
-from epiplan.report.charts import Axis, Line, inline, lines
+from epiplan.report.charts import DAYS, Axis, Line, lines, with_marker
 from epiplan.report.maps import area_map
-from epiplan.report.page import Chart, Figure, Page, PageSection, PageTable, Slider
+from epiplan.report.page import Chart, Figure, Page, PageSection, PageTable
 from epiplan.report.sections.areas.assumptions import assumptions
 from epiplan.report.sections.areas.first_screen import basis, capacity, health_figures
+from epiplan.report.sections.baselines import outcomes_table
 from epiplan.report.sections.epidemic import curve_chart
+from epiplan.report.sections.overview import period_slider
 from epiplan.report.sections.trust import trust_section
-from epiplan.report.words import amount, capital, noun, percent, r_text
+from epiplan.report.words import amount, kept_heading, noun, percent, r_text
 from epiplan.simulation.trajectory import Trajectory
 
 _MASS = 0.2  # of the population
-DAYS = Axis("Days from the start", "d")
-
-
-def period_slider(calendar: Calendar, start: int = 0) -> Slider:
-    if calendar.period_days == 7:
-        return Slider("Week", [str(k + 1) for k in range(calendar.weeks)], start)
-    return Slider("From day", [str(day) for day in calendar.starts], start)
-
-
-def with_marker(chart: Chart, days: Sequence[int], levels: Sequence[float], start: int) -> Chart:
-    """A chart over time, made small, with a dot at the slider's period."""
-    marker = {
-        "data": inline(stop=range(len(days)), x=days, y=levels),
-        "transform": [{"filter": "datum.stop == frame"}],
-        "mark": {"type": "circle", "size": 150, "opacity": 1, "color": theme.PLAN},
-        "encoding": {key: {"field": key, "type": "quantitative"} for key in "xy"},
-    }
-    params, layers = [{"name": "frame", "value": start}], [*chart.spec["layer"], marker]
-    return replace(chart, spec={"params": params, "layer": layers, "height": 190})
 
 
 def schedule_page(found: PlannedSchedule, names: Mapping[str, str], notes: Sequence[str]) -> Page:
@@ -127,7 +108,7 @@ def _activity_chart(found: PlannedSchedule, policies: Mapping[str, ScheduleOutco
         Line(name, days, [question.value_kept(one.schedule.on(d)) for d in days], dashed=k % 2 == 1)
         for k, (name, one) in enumerate(policies.items())
     ]
-    axis = Axis(f"{capital(noun(question.levers.unit))} kept (%)", ".1%")
+    axis = Axis(f"{kept_heading(question.levers.unit)} (%)", ".1%")
     return lines("activity", "What stays open", series, DAYS, axis, step=True)
 
 
@@ -151,23 +132,23 @@ def _curves(found: PlannedSchedule, policies: Mapping[str, ScheduleOutcome]) -> 
 
 def _comparison(policies: Mapping[str, ScheduleOutcome], unit: str, weeks: int) -> PageSection:
     columns = {
-        f"{capital(unit)} kept": (".1%", [one.value_kept for one in policies.values()]),
-        f"Cost (weeks of all {unit})": (".1f", [weeks * one.cost for one in policies.values()]),
-        "Of that, past the horizon": (".1f", [weeks * one.tail_cost for one in policies.values()]),
-        "New infections": (",.0f", [one.trajectory.infections for one in policies.values()]),
-        "Most infected at once": (",.0f", [one.trajectory.peak for one in policies.values()]),
+        "cost": (f"Cost (weeks of all {unit})", ".1f"),
+        "tail": ("Of that, past the horizon", ".1f"),
     }
-    runs = [one.trajectory for one in policies.values()]
-    if "deaths" in runs[0].health:
-        columns["Deaths"] = (",.0f", [run.health["deaths"] for run in runs])
-    frame = pd.DataFrame({"Policy": list(policies), **{k: v for k, (_, v) in columns.items()}})
+    rows = [
+        {"policy": name, "value_kept": one.value_kept, "cost": weeks * one.cost}
+        | {"tail": weeks * one.tail_cost, "infections": one.trajectory.infections}
+        | {"peak": one.trajectory.peak, "deaths": one.trajectory.health.get("deaths")}
+        for name, one in policies.items()
+    ]
     intro = (
         "Each policy's last period goes on past the horizon, and its cost counts until infections "
         "have ebbed. Compare the infections too: a cheaper schedule often has more."
     )
     broken = [f"{name}: {one.broken}" for name, one in policies.items() if one.broken]
-    formats = {heading: form for heading, (form, _) in columns.items()}
-    return PageSection("Against other policies", [intro, PageTable(frame, formats), *broken])
+    return PageSection(
+        "Against other policies", [intro, outcomes_table(rows, unit, **columns), *broken]
+    )
 
 
 def _levers(found: PlannedSchedule) -> PageSection:

@@ -13,7 +13,7 @@ from epiplan.report.maps import area_map
 from epiplan.report.page import Figure, Page
 from epiplan.report.sections.areas.ages import ages_section
 from epiplan.report.sections.areas.assumptions import assumptions
-from epiplan.report.sections.areas.first_screen import basis, capacity, health_figures
+from epiplan.report.sections.areas.first_screen import basis, health_figures
 from epiplan.report.sections.epidemic import curve_chart, epidemic_section
 from epiplan.report.sections.trust import trust_section
 from epiplan.report.words import amount, noun, percent
@@ -61,7 +61,7 @@ def simulation_page(
         f"{policy}, {followed.days} days bring {amount(followed.infections)} new infections "
         f"among {amount(followed.population)} residents.",
         [
-            epidemic_section(curves, None, capacity(scenario)),
+            epidemic_section(curves, scenario.disease.severity),
             ages_section(ages),
             trust_section(notes, assumptions=assumptions(scenario)),
         ],

@@ -12,7 +12,7 @@ from epiplan.model.arrays import Floats, ratio
 from epiplan.report.charts import ACTIVITY, Axis
 from epiplan.report.maps import area_map
 from epiplan.report.page import Chart, PageSection, PageTable
-from epiplan.report.words import capital, heading, noun
+from epiplan.report.words import heading, kept_heading
 
 _MOST_LAYER_FIGURES = 500_000  # about 2.5 MB of the page
 
@@ -46,7 +46,7 @@ def plan_map(plan: Plan, stops: Sequence[Answer] = ()) -> Chart:
     layers, remarks = {}, []
     if scenario.sectors is not None:
         lost = np.array([levers.area_value @ one.share_lost for one in stops])
-        kept = Axis(f"{capital(noun(unit))} kept", ".0%")
+        kept = Axis(kept_heading(unit), ".0%")
         details[kept] = np.where(value > 0, 1 - ratio(lost, value), np.nan)
         remarks.append("Activity is what goes on in person, with sectors weighted by contacts.")
         if activity.size * len(scenario.sectors.names) <= _MOST_LAYER_FIGURES:

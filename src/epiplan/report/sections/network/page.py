@@ -10,19 +10,19 @@ from epiplan.model.network.scenario import TAIL_DAYS, NetworkScenario
 from epiplan.model.severity import Severity
 from epiplan.planning.network.lockdown import RELEASED, Lockdown
 from epiplan.planning.network.outcome import SAMPLES_A_DAY
-from epiplan.report.charts import Axis, Line, bars, lines, scatter
+from epiplan.report.charts import DAYS, Axis, Line, bars, lines, scatter, with_marker
 from epiplan.report.graph import network_chart
-from epiplan.report.page import Chart, Figure, Page, PageSection, PageTable
-from epiplan.report.sections.areas.schedule import DAYS, period_slider, with_marker
+from epiplan.report.page import Chart, Figure, Page, PageSection, table_of
 from epiplan.report.sections.epidemic import bed_figures, epidemic_section
+from epiplan.report.sections.overview import period_slider
 from epiplan.report.sections.trust import severity_words, trust_section
 from epiplan.report.words import amount, capital, percent, percents
 from epiplan.simulation.trajectory import Trajectory
 
 _POLICIES = {"uniform": "Everyone alike", "none": "No lockdown", "yours": "Your plan"}
 _COLUMNS = {
-    "id": ("Person", None),
-    "group": ("Group", None),
+    "id": ("Person", ""),
+    "group": ("Group", ""),
     "people": ("People", ",.0f"),
     "lockdown": ("Lockdown", ".1%"),
     "infected": ("Infected", ".1%"),
@@ -34,6 +34,7 @@ _COLUMNS = {
 }
 _LOCKDOWN = Axis("Mean lockdown (% of the time)", ".1%")
 _MOST_DOTS, _MOST_BARS = 1500, 15
+_CAP = "The cap on infection limits how fast it grows, not how far it goes."
 _LEFT_OUT = (
     "Chance. Infection is a probability here, so an outbreak never dies out by luck.",
     "New contacts that replace those that a lockdown cuts, and infections from outside.",
@@ -85,15 +86,11 @@ def lockdown_page(
         sections=[
             _release(found) if scenario.reopening else None,
             _trade_off(found) if len(found.by_cap) > 1 else None,
-            epidemic_section(
-                runs,
-                "The cap on infection limits how fast it grows, not how far it goes.",
-                severity.capacity if severity else None,
-            ),
+            epidemic_section(runs, severity, _CAP),
             _centrality(found),
             _groups(found) if scenario.network.groups else None,
             None if effect is None else _other_network(found, effect),
-            PageSection("Each person", [_table(found.people())]),
+            PageSection("Each person", [table_of(found.people(), _COLUMNS)]),
             trust_section(
                 notes,
                 proven=rechecked,
@@ -117,20 +114,10 @@ def simulation_page(
         f"infected, and at most {amount(run.peak)} at once.",
         figures=bed_figures(run, severity),
         sections=[
-            epidemic_section(
-                {_POLICIES.get(name, name): one for name, one in runs.items()},
-                None,
-                severity.capacity if severity else None,
-            ),
+            epidemic_section({_POLICIES.get(k, k): one for k, one in runs.items()}, severity),
             trust_section(notes, assumptions=_disease(scenario, severity), left_out=_LEFT_OUT),
         ],
     )
-
-
-def _table(frame: pd.DataFrame) -> PageTable:
-    known = {key: _COLUMNS[key] for key in frame if key in _COLUMNS}
-    renamed = frame[list(known)].set_axis([heading for heading, _ in known.values()], axis=1)
-    return PageTable(renamed, {heading: form for heading, form in known.values() if form})
 
 
 def _course(found: Lockdown) -> Chart:
@@ -207,7 +194,7 @@ def _groups(found: Lockdown) -> PageSection:
             bars(
                 "group_dead", "Who dies", labels, top["dead"], Axis("Dead (% of the group)", ".2%")
             ),
-            _table(table),
+            table_of(table, _COLUMNS),
         ],
     )
 
@@ -237,7 +224,7 @@ def _release(found: Lockdown) -> PageSection:
     order = found.release().astype({"day": float})
     intro = f"Released means back at {RELEASED:.0%} of normal activity or more, for good."
     named = order.rename(columns={"id": "group"}) if found.scenario.by_group else order
-    return PageSection("The order of release", [intro, _table(named)])
+    return PageSection("The order of release", [intro, table_of(named, _COLUMNS)])
 
 
 def _disease(scenario: NetworkScenario, severity: Severity | None) -> list[str]:

@@ -99,9 +99,7 @@ def _courses(comparison: PolicyRuns, shown: Sequence[str]) -> list[PageSection |
     curves = {label(name): comparison.courses[name] for name in shown}
     impact = comparison.impact(shown[0]) if shown[0] != NONE else None
     return [
-        epidemic_section(
-            curves, None, comparison.severity.capacity if comparison.severity else None
-        ),
+        epidemic_section(curves, comparison.severity),
         where_section(comparison),
         impact_section(impact) if impact else None,
     ]
