@@ -82,7 +82,7 @@ def test_the_demo_is_planned_from_the_default_tables(epiplan, tmp_path):
     summary = done.summary
     assert summary["budget"] == summary["stopping_budget"]
     assert summary["attack_rate"] < 0.02 < 0.3 < summary["simulated"]["none"]["attack_rate"]
-    assert "verdict" in (done.folder / "report.html").read_text(encoding="utf-8")
+    assert "Against random closure" in (done.folder / "report.html").read_text(encoding="utf-8")
     assert epiplan("verify", done.folder).status == 0
     scenario = done.folder / "inputs" / "scenario.toml"
     assert load_agents(Document.read(scenario)).outbreak.town == Town(30_000)

@@ -26,7 +26,7 @@ EXAMPLES = {
     "calibrate": ["scenario.toml --out fit"],
     "compare": ["results budget --out comparison"],
     "serve": ["scenario.toml"],
-    "uncertainty": ["scenario.toml --set uncertainty.r0=[2.0,2.8] --out draws"],
+    "uncertainty": ['scenario.toml --set "uncertainty.r0=[2.0,2.8]" --out draws'],
     "sweep": ["scenario.toml --vary goal.r=0.8,0.9 --vary disease.r0=2..3/5 --out sweep"],
     "frontier": ["scenario.toml --out frontier", "scenario.toml --r 0.8 --r 1 --out frontier"],
     "impact": ["--table table.csv --shock shock.csv --out impact"],

@@ -176,9 +176,11 @@ def impact(
     ],
     out: Out,
     make: Annotated[Path | None, file_option("The make table that goes with a use table.")] = None,
-    year: Annotated[int | None, typer.Option(help="For a workbook of many years.")] = None,
+    year: Annotated[
+        int | None, typer.Option(help="The year to read from a workbook of several.")
+    ] = None,
     imports: Annotated[
-        Path | None, file_option("An import matrix, to count home losses only.")
+        Path | None, file_option("An import matrix, so that only domestic losses count.")
     ] = None,
     concordance: Annotated[
         Path | None, file_option("The publisher's list of sector names.")

@@ -44,6 +44,19 @@ def amount(number: float) -> str:
     return f"{number:,.0f}" if abs(number) >= 99.95 or abs(number) < 1e-3 else f"{number:.3g}"
 
 
+def expected(count: float) -> str:
+    """A mean number of people, with a decimal only where they are few."""
+    return f"{count:,.0f}" if abs(count) >= 9.95 else f"{round(count, 1) + 0:g}"
+
+
+def span(low: str, high: str) -> str:
+    return low if low == high else f"{low} to {high}"
+
+
+def plural(count: float, thing: str) -> str:
+    return f"{count:,.0f} {thing}{'s' * (round(count) != 1)}"
+
+
 def r_text(r: float) -> str:
     return f"{r:,.0f}" if r >= 100 else f"{r:.2f}"
 

@@ -55,7 +55,9 @@ def baselines_section(
     )
     intro = f"Each simpler policy runs on the same model, and {matched}, where it can."
     if any(name.endswith(_SUFFIXES) for name in policies):
-        intro += " Some are also matched to the plan the other way, as their names say."
+        intro += (
+            " Rows marked “same” are held to the plan's cost or R instead, as nearly as can be."
+        )
     if len(counted) > 1 and answer.question.budget is None and not answer.health:
         intro += " The plan is the cheapest way to the goal; a dearer policy may infect fewer."
     return PageSection(

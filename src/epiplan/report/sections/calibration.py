@@ -7,6 +7,7 @@ import pandas as pd
 
 from epiplan.report.charts import Axis, Line, lines
 from epiplan.report.page import Chart, Figure, Page, PageSection, PageTable
+from epiplan.report.sections.epidemic import time_axis
 from epiplan.report.sections.trust import trust_section
 from epiplan.studies.calibration.outcome import Calibration
 
@@ -25,7 +26,7 @@ def calibration_page(
     found: Calibration, observed: str, interval: str, method: str, notes: Sequence[str]
 ) -> Page:
     name, first = next(iter(found.parameters.items()))
-    verdict = "better" if found.holdout_error < found.naive_error else "no better"
+    skill = "better" if found.holdout_error < found.naive_error else "no better"
     table = pd.DataFrame(
         [
             [key, *map(figure, (one.value, one.low, one.high))]
@@ -45,7 +46,7 @@ def calibration_page(
     return Page(
         f"The model fitted to reported {observed}",
         f"The best fit has {name} = {figure(first.value)}. On {found.holdout_days} days that it "
-        f"had not seen, the model forecast {verdict} than a naive rule.",
+        f"had not seen, the model forecast {skill} than a naive rule.",
         sections,
         [
             Figure(figure(first.value), name, f"{figure(first.low)} to {figure(first.high)}"),
@@ -60,25 +61,25 @@ def calibration_page(
     )
 
 
-def _axes(found: Calibration, observed: str) -> tuple[Axis, Axis]:
-    days = Axis(f"Days after {found.reports.origin}", "d", zero=False)
-    return days, Axis(f"New {observed} a day", ",.1~f")
+def _counts(observed: str) -> Axis:
+    return Axis(f"New {observed} a day", ",.1~f")
 
 
 def _fit(found: Calibration, observed: str) -> Chart:
     reports, fit = found.reports, found.fit
-    days, spans = reports.days[1:], reports.spans
+    (days, x), spans = time_axis(reports.origin, reports.days[1:]), reports.spans
     series = [
         Line("Fitted", days, fit.mean / spans, fit.low / spans, fit.high / spans),
         Line("Reported", days, reports.counts / spans, dots=True),
     ]
     caption = "The band holds 95% of the counts that the fitted model gives."
-    return lines("fit", "The fit", series, *_axes(found, observed), caption=caption)
+    return lines("fit", "The fit", series, x, _counts(observed), caption=caption)
 
 
 def _forecast(found: Calibration, observed: str) -> Chart:
     reports, cut = found.reports, len(found.training.counts)
-    days, spans, expected = reports.days[1:], reports.spans, found.forecast.mean / reports.spans
+    days, x = time_axis(reports.origin, reports.days[1:])
+    spans, expected = reports.spans, found.forecast.mean / reports.spans
     naive = np.full(len(days) - cut, found.training.last_week)
     first = max(cut - 2 * len(naive), 0)
     series = [
@@ -91,4 +92,4 @@ def _forecast(found: Calibration, observed: str) -> Chart:
         f"The model was fitted up to {found.training.dates[-1]}, and the dashed lines forecast "
         "the rest. The naive rule carries on the last week's mean. Errors are root mean squares."
     )
-    return lines("forecast", "The forecast", series, *_axes(found, observed), caption=caption)
+    return lines("forecast", "The forecast", series, x, _counts(observed), caption=caption)

@@ -84,7 +84,7 @@ def activities(results: Sequence[Compared]) -> pd.DataFrame:
 
 
 def _said(key: str, number: float) -> str:
-    if key.endswith(("_kept", "_rate")):
+    if key.endswith(("_kept", "_rate", "budget")) or key.startswith("gain_"):
         return f"{number:.1%}"
     return r_text(number) if key.startswith("r_") else amount(number)
 

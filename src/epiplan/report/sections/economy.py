@@ -87,7 +87,8 @@ def _most(impact: Impact) -> Chart | None:
 
 
 def _details(impact: Impact) -> PageTable:
-    digits = ",.1f" if np.abs(impact.output_lost).max() >= 100 else ",.4f"
+    most = np.abs(impact.output_lost).max()
+    digits = ",.1f" if most >= 100 else ",.2f" if most >= 1 else ",.4f"
     columns = {
         "sector": ("Code", ""),
         "name": ("Sector", ""),

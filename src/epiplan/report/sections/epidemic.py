@@ -11,7 +11,7 @@ from epiplan.model.severity import Severity
 from epiplan.report.charts import CALENDAR, DAYS, Axis, Line, lines, on_calendar
 from epiplan.report.page import Chart, Figure, PageSection, PageTable
 from epiplan.report.sections.baselines import policy_label
-from epiplan.report.words import amount
+from epiplan.report.words import amount, plural
 from epiplan.simulation.trajectory import Trajectory
 
 _HEALTH = {"admissions": "Admissions", "peak_beds": "Beds at the peak", "deaths": "Deaths"}
@@ -82,8 +82,8 @@ def capacity_notes(run: Trajectory, severity: Severity | None) -> list[Note]:
     over = (run.total("beds") > severity.capacity).sum(axis=1).mean()
     text = (
         f"Beds in use peak at {amount(run.health['peak_beds'])}, and exceed the capacity of "
-        f"{severity.capacity:,.0f} on {over:,.0f} day(s). The deaths shown assume that everyone "
-        "who needs a bed gets one."
+        f"{severity.capacity:,.0f} on {plural(over, 'day')}. The deaths shown assume that "
+        "everyone who needs a bed gets one."
     )
     return [caution("over-capacity", text)]
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from epiplan.report.charts import Axis, Line, bars, lines
 from epiplan.report.page import Chart, Notes, Page, PageSection, PageTable
-from epiplan.report.words import amount, capital, percent
+from epiplan.report.words import amount, capital, percent, plural
 
 _MOST_LINES, _MOST_BARS = 8, 24
 _TITLES = {
@@ -27,7 +27,7 @@ def sweep_page(
         say = percent if _is_share(figures[0]) else amount
         low, high = (say(end) for end in table[figures[0]].agg(["min", "max"]))
         span = f"stays at {low}" if low == high else f"runs from {low} to {high}"
-        headline = f"{_title(figures[0])} {span} over {table[figures[0]].count():,} points."
+        headline = f"{_title(figures[0])} {span} over {plural(table[figures[0]].count(), 'run')}."
     listed = table[[*keys, "status", *figures]].rename(columns={f: _title(f) for f in figures})
     formats = {_title(f): ".1%" if _is_share(f) else ",.4~r" for f in figures}
     formats |= dict.fromkeys(table[list(keys)].select_dtypes("number"), ",.6~r")

@@ -9,7 +9,7 @@ from epiplan.model.arrays import Floats
 from epiplan.model.disease import Disease
 from epiplan.report.charts import Axis, Line, lines
 from epiplan.report.page import Block, Chart, Figure, Notes, Page, PageSection, PageTable
-from epiplan.report.words import amount, noun, percent
+from epiplan.report.words import amount, noun, percent, plural, span
 from epiplan.studies.uncertainty.parameters import Uncertainty
 from epiplan.studies.uncertainty.study import STABLE, Robustness
 
@@ -49,16 +49,17 @@ def findings(found: Robustness) -> list[str]:
     """The answer in two to four sentences."""
     totals, subject, question = found.summary(), found.subject, found.subject.question
     low, high = totals["share_meeting_goal_interval"]
-    costs = {end: _cost(found, cost) for end, cost in totals["cost_range"].items()}
-    spread = f"{costs['low']} to {costs['high']} (the middle 95%; median {costs['median']})"
+    costs = totals["cost_range"]
+    spread = f"{_costs(found, costs)} (the middle 95%; median {_cost(found, costs['median'])})"
     aim = "" if subject.aim == "the goal" else f" for {subject.aim}"
     others = f"Each draw's own best plan{aim}" if question else "In the draws it"
-    is_fixed = question is None and costs["low"] == costs["high"]
+    is_fixed = question is None and _costs(found, costs) == _cost(found, costs["low"])
     others = "" if is_fixed else f" {others} costs {spread}."
+    of_what = "" if _is_steep(found) else " of the total value"
     sentences = [
         f"The plan {subject.goal} in {percent(found.share_met)} of {totals['draws']:,} draws "
         f"(95% interval {percent(low)} to {percent(high)}).",
-        f"The plan costs {_cost(found, totals['cost'])}.{others}",
+        f"The plan costs {_cost(found, totals['cost'])}{of_what}.{others}",
     ]
     if question is None:
         infected, dead = (_span(totals[f"{name}_range"]) for name in ("infections", "deaths"))
@@ -70,7 +71,9 @@ def findings(found: Robustness) -> list[str]:
             f"{percent(totals['stable_share_of_value'])} of {noun(question.levers.unit)}."
         )
     if missed := totals.get("unreachable_draws"):
-        sentences.append(f"In {missed:,} draws no plan within the limits meets {subject.aim}.")
+        sentences.append(
+            f"In {plural(missed, 'draw')} no plan within the limits meets {subject.aim}."
+        )
     return sentences
 
 
@@ -78,12 +81,14 @@ def uncertainty_page(found: Robustness, notes: Sequence[str]) -> Page:
     totals, sentences, subject = found.summary(), findings(found), found.subject
     (column, title), cost, is_planned = subject.figure, totals["cost_range"], subject.question
     figures = [
-        Figure(percent(found.share_met), "of draws meet the goal", f"of {totals['draws']:,} draws"),
+        Figure(
+            percent(found.share_met), "of draws meet the goal", f"{totals['draws']:,} were drawn"
+        ),
         Figure(_span(totals[f"{column}_range"]), title, "in the middle 95%"),
         Figure(
             _cost(found, cost["median"]),
             f"median cost of meeting {subject.aim}" if is_planned else "median cost of the plan",
-            f"{_cost(found, cost['low'])} to {_cost(found, cost['high'])} in the middle 95%",
+            f"{_costs(found, cost)} in the middle 95%",
         ),
     ]
     sections = (_replanned if is_planned else _followed)(found, sentences)
@@ -135,6 +140,11 @@ def _cost(found: Robustness, cost: float) -> str:
     if math.isinf(cost):
         return "out of reach"
     return f"{cost:.3g}" if _is_steep(found) else f"{cost:.1%}"
+
+
+def _costs(found: Robustness, ends: Mapping[str, float]) -> str:
+    low, high = _cost(found, ends["low"]), _cost(found, ends["high"])
+    return f"{low} or more" if ends["low"] < ends["high"] == math.inf else span(low, high)
 
 
 def _thinned(count: int) -> list[int]:

@@ -14,12 +14,12 @@ from epiplan.report.sections.agents.assumptions import (
     describe_town,
     timing,
 )
-from epiplan.report.sections.agents.plan import closures_section, kinds_chart, verdict_section
+from epiplan.report.sections.agents.plan import closures_section, comparison_section, kinds_chart
 from epiplan.report.sections.agents.spread import places_chart, spread_section
 from epiplan.report.sections.agents.words import SCOPE, rate, stopping_budget
 from epiplan.report.sections.epidemic import bed_figures, curve_chart, health_charts
 from epiplan.report.sections.trust import proof_in_words, severity_words, trust_section
-from epiplan.report.words import amount, percent
+from epiplan.report.words import amount, expected, percent
 from epiplan.simulation.agents.outcome import AgentRuns
 from epiplan.simulation.agents.reproduction import Reproduction
 from epiplan.simulation.sample_mean import SampleMean
@@ -58,7 +58,7 @@ def simulation_page(
             ),
             Figure(amount(outcome.trajectory.peak), "infected at the peak"),
             Figure(amount(outcome.worker_days_lost.mean), "worker-days lost"),
-            *_health(outcome),
+            *_health(outcome, none, "with no measures"),
         ],
         picture=_new_infections(named),
         aside=places_chart(outcome),
@@ -92,12 +92,12 @@ def plan_page(
                 "of jobs closed stops the epidemic",
                 f"At random: {at_random}",
             ),
-            *_health(outcomes["plan"]),
+            *_health(outcomes["plan"], outcomes["none"], "with no closure"),
         ],
         picture=_new_infections(named),
         aside=kinds_chart(answer),
         sections=[
-            verdict_section(planned, _CLOSURES),
+            comparison_section(planned, _CLOSURES),
             closures_section(answer),
             _course_section(named, places_chart(outcomes["plan"])),
             replace(spread_section(outcomes["plan"], r0), title="Who is infected under the plan"),
@@ -121,8 +121,10 @@ def _attack_figure(outcome: AgentRuns) -> Figure:
     return Figure(value, "of people infected", detail)
 
 
-def _health(outcome: AgentRuns) -> list[Figure]:
-    deaths = [Figure(amount(outcome.deaths.mean), "deaths")] if outcome.deaths.mean else []
+def _health(outcome: AgentRuns, none: AgentRuns | None, without: str) -> list[Figure]:
+    beside = f"{expected(none.deaths.mean)} {without}" if none else ""
+    any_die = outcome.deaths.mean or (none and none.deaths.mean)
+    deaths = [Figure(expected(outcome.deaths.mean), "deaths", beside)] if any_die else []
     return [*deaths, *bed_figures(outcome.trajectory, outcome.severity)]
 
 

@@ -1,4 +1,4 @@
-"""Which establishments a plan closes, and the simulation's verdict on it."""
+"""Which establishments a plan closes, and how it fares in the simulation."""
 
 from collections.abc import Mapping
 
@@ -11,7 +11,7 @@ from epiplan.report.page import Chart, PageSection, PageTable, table_of
 from epiplan.report.sections.agents.words import label, rate, stopping_words, versus_random
 
 
-def verdict_section(planned: AgentPlan, labels: Mapping[str, str]) -> PageSection:
+def comparison_section(planned: AgentPlan, labels: Mapping[str, str]) -> PageSection:
     outcomes = planned.outcomes.values()
     table = pd.DataFrame(
         {
@@ -23,11 +23,11 @@ def verdict_section(planned: AgentPlan, labels: Mapping[str, str]) -> PageSectio
     )
     method = (
         "Random closure shuts the same share of every kind and size of establishment, for as many "
-        "jobs as the plan. Runs of the same number share their luck, and brackets hold 95% "
+        "jobs as the plan. All policies use the same random numbers, and brackets hold 95% "
         f"intervals. Each budget in the search was tried in {planned.trials} runs."
     )
     findings = f"{versus_random(planned)} {stopping_words(planned)}"
-    return PageSection("The simulation's verdict", [findings, PageTable(table), method])
+    return PageSection("Against random closure", [findings, PageTable(table), method])
 
 
 def kinds_chart(answer: Answer) -> Chart:
@@ -51,8 +51,8 @@ def closures_section(answer: Answer) -> PageSection:
         "value_lost": ("Jobs closed", ",.0f"),
     }
     intro = (
-        "Within each row, lots decide which establishments close. Their staff, students and "
-        "customers stay home instead."
+        "Within each row, the establishments that close are drawn at random. Their staff, students "
+        "and customers stay home instead."
     )
     return PageSection(
         "The plan", [intro, table_of(answer.to_frame(), columns, shaded=["Stay open"])]

@@ -6,7 +6,7 @@ from epiplan.model.areas.scenario import Scenario
 from epiplan.model.arrays import Floats
 from epiplan.report.sections.areas.first_screen import basis
 from epiplan.report.sections.trust import severity_words
-from epiplan.report.words import amount, noun, percent, r_text
+from epiplan.report.words import amount, noun, percent, plural, r_text, span
 
 
 def assumptions(scenario: Scenario) -> list[str]:
@@ -26,15 +26,14 @@ def _rates(scenario: Scenario) -> Floats | None:
 
 
 def _span(shares: Floats) -> str:
-    low, high = percent(float(shares.min())), percent(float(shares.max()))
-    return low if low == high else f"{low} to {high}"
+    return span(percent(float(shares.min())), percent(float(shares.max())))
 
 
 def _region(scenario: Scenario) -> str:
     region = scenario.region
     return (
-        f"{amount(region.population.sum())} people live in {len(region):,} "
-        f"area{'s' * (len(region) > 1)}. They spend {_span(region.away_share)} of their time out, "
+        f"{amount(region.population.sum())} people live in {plural(len(region), 'area')}. "
+        f"They spend {_span(region.away_share)} of their time out, "
         "where their trips take them, and mix evenly with whoever else is there."
     )
 

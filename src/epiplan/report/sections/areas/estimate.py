@@ -128,7 +128,10 @@ def forecast_chart(found: Estimate) -> Chart:
         ends = (np.r_[weekly[0], one] for one in interval(found.quantiles[0], share))
         middle, low, high = ends
         series.append(Line("Forecast", ahead, middle, low, high, dashed=True))
-    caption = "Each date ends a week. The bands should hold 50% and 90% of outcomes."
+    caption = (
+        "Each date ends a week. The bands should hold 50% and 90% of outcomes. The forecast lets "
+        "the recent trend fade, so it does not show what follows if today's R holds."
+    )
     y = Axis("Cases a week", ",.0f")
     return lines("forecast", "Weekly cases", series, CALENDAR, y, caption=caption)
 

@@ -11,10 +11,11 @@ from epiplan.planning.areas.outlook import Outlook
 from epiplan.report.page import Figure
 from epiplan.report.sections.epidemic import against_capacity
 from epiplan.report.sections.overview import headline, key_figures
-from epiplan.report.words import amount, day_text, percent, r_text
+from epiplan.report.words import amount, day_text, percent, percents, plural, r_text
 from epiplan.simulation.trajectory import Trajectory
 
 RIVALS = {"uniform": "closing alike", "in_force": "as now"}
+MASS_INFECTION = 0.2  # of the population
 END = f"until 1 in {1 / END_INFECTED:,.0f} is infected"
 
 
@@ -42,8 +43,10 @@ def more_infections(plan: Answer, outlook: Outlook) -> str:
 
 def plan_figures(plan: Answer, scenario: Scenario, outlook: Outlook | None) -> list[Figure]:
     kept, r, *gain = key_figures(plan)
-    rivals = {name: plan.baselines[name] for name in RIVALS if name in plan.baselines}
-    shares = [f"{percent(one.value_kept)} {RIVALS[name]}" for name, one in rivals.items()]
+    others = {name: plan.baselines[name] for name in RIVALS if name in plan.baselines}
+    shares = [
+        f"{percents(one.value_kept, plan.value_kept)[0]} {RIVALS[k]}" for k, one in others.items()
+    ]
     taught = (
         [] if plan.schooling_kept is None else [f"and {percent(plan.schooling_kept)} of schooling"]
     )
@@ -71,7 +74,14 @@ def health_figures(scenario: Scenario, curves: Mapping[str, Trajectory]) -> list
     if severity and "peak_beds" in ours.health:
         room = against_capacity(ours, severity)
         found.append(figure("beds at the peak", lambda one: people(one.health["peak_beds"]), *room))
-    return [*found, figure(f"to hold, {END}", duration)]
+    return [*found, figure(f"to hold, {END}", duration, *_burnt_out(curves))]
+
+
+def _burnt_out(curves: Mapping[str, Trajectory]) -> list[str]:
+    """An unchecked epidemic is soon over, which must not read as a success."""
+    now = curves.get("in_force")
+    share = now.infections / now.population if now else 0
+    return [f"as now, {percent(share)} of people catch it"] * (share > MASS_INFECTION)
 
 
 def capacity(scenario: Scenario) -> float | None:
@@ -88,7 +98,7 @@ def duration(curve: Trajectory) -> str:
         return "no end in sight"
     if days > 120:
         return f"{days / 30.44:.0f} months"
-    return f"{days / 7:.0f} weeks" if days > 20 else f"{days:.0f} day{'s' * (round(days) != 1)}"
+    return f"{days / 7:.0f} weeks" if days > 20 else plural(days, "day")
 
 
 def health_lines(scenario: Scenario, curves: Mapping[str, Trajectory]) -> list[str]:

@@ -12,7 +12,7 @@ from epiplan.report.charts import Axis, bars
 from epiplan.report.maps import area_map
 from epiplan.report.page import PageSection, PageTable
 from epiplan.report.sections.baselines import outcomes_table
-from epiplan.report.words import noun
+from epiplan.report.words import noun, plural
 
 Figures = Mapping[str, Mapping[str, Any]]
 RULES = {
@@ -82,8 +82,7 @@ def doses_section(plan: Plan, doses: pd.DataFrame, rules: Figures) -> PageSectio
         "spent on staying open and need not save lives, so compare both."
     )
     if without:
-        intro += (
-            f" {without:,} area(s) get under a tenth of their share; vaccines.floor prevents that."
-        )
+        intro += f" In {plural(without, 'area')}, people get under a tenth of their share."
+        intro += " vaccines.floor prevents that."
     table = _table(plan, "Doses", {RULES[name]: one for name, one in rules.items()})
     return PageSection("Doses", [intro, *charts, table])

@@ -11,7 +11,7 @@ from epiplan.planning.areas.scrutiny import Alternative
 from epiplan.report.charts import Axis, bars
 from epiplan.report.page import Notes, PageSection, PageTable, table_of
 from epiplan.report.sections.baselines import outcomes_table
-from epiplan.report.words import capital, heading, noun, percent
+from epiplan.report.words import capital, heading, noun, percent, plural, span
 
 STRESSES = {
     "more_at_home": (
@@ -41,7 +41,9 @@ def orders_section(plan: Plan) -> PageSection | None:
             f"{what}{': ' * bool(what)}{_places(one, counts[what])}."
             for what, one in orders.groupby("what")
         ]
-        lists.append(Notes(f"{capital(str(mode))} ({len(orders):,})", items))
+        level = span(*map(percent, orders["activity"].agg(["min", "max"])))
+        title = f"{capital(str(mode))}: {level} of normal activity ({plural(len(orders), 'order')})"
+        lists.append(Notes(title, items))
     return PageSection(
         "The orders", ["These lists are ready to print. plan.csv has them too.", *lists]
     )

@@ -12,15 +12,18 @@ from epiplan.report.charts import DAYS, Axis, Line, lines, with_marker
 from epiplan.report.maps import area_map
 from epiplan.report.page import Chart, Figure, Page, PageSection, PageTable
 from epiplan.report.sections.areas.assumptions import assumptions
-from epiplan.report.sections.areas.first_screen import basis, capacity, health_figures
+from epiplan.report.sections.areas.first_screen import (
+    MASS_INFECTION,
+    basis,
+    capacity,
+    health_figures,
+)
 from epiplan.report.sections.baselines import outcomes_table
 from epiplan.report.sections.epidemic import curve_chart
 from epiplan.report.sections.overview import period_slider
 from epiplan.report.sections.trust import trust_section
 from epiplan.report.words import amount, kept_heading, noun, percent, r_text
 from epiplan.simulation.trajectory import Trajectory
-
-_MASS = 0.2  # of the population
 
 
 def schedule_page(found: PlannedSchedule, names: Mapping[str, str], notes: Sequence[str]) -> Page:
@@ -74,13 +77,13 @@ def tolls(curve: Trajectory) -> str:
 
 def mass_infection(found: PlannedSchedule) -> str:
     """For the headline, if the schedule lets much of the population be infected, or only waits."""
-    for curve, when in (
-        (found.trajectory, "under it"),
-        (found.reopened, "within a year of reopening"),
+    for curve, does, when in (
+        (found.trajectory, "ends in mass infection", "under it"),
+        (found.reopened, "only postpones the epidemic", "within a year of reopening"),
     ):
-        if (share := curve.infections / curve.population) > _MASS:
+        if (share := curve.infections / curve.population) > MASS_INFECTION:
             count = f"{amount(curve.infections)} people ({percent(share)})"
-            return f"It ends in mass infection: {count} are infected {when}."
+            return f"It {does}: {count} are infected {when}."
     return ""
 
 

@@ -20,7 +20,7 @@ from epiplan.report.sections.venues.trials import (
     where_section,
 )
 from epiplan.report.sections.venues.words import label, lost_text, outcome_lines
-from epiplan.report.words import amount, capital, percents, r_text
+from epiplan.report.words import amount, capital, expected, percents, r_text
 from epiplan.simulation.venues.comparison import NONE, PolicyRuns
 
 _CURVES = 5
@@ -87,7 +87,8 @@ def simulation_page(disease: VenueDisease, comparison: PolicyRuns, notes: Sequen
 
 def _tolls(comparison: PolicyRuns, policy: str) -> list[Figure]:
     def figure(toll: str) -> Figure:
-        own, unchecked = (amount(comparison.count(one, toll).mean()) for one in (policy, NONE))
+        say = expected if toll == "deaths" else amount
+        own, unchecked = (say(comparison.count(one, toll).mean()) for one in (policy, NONE))
         beside = f"{unchecked} with all open" * (policy != NONE)
         return Figure(own, f"{toll} in {comparison.places.days} days", beside)
 
@@ -134,5 +135,5 @@ def _planned(plan: VenuePlan) -> str:
     if not plan.places.closures.thinning:
         how = "Opening for half of the time loses half of the visits, and crowds no other hour."
     if plan.places.first_day:
-        how += f" The plan and the two cuts begin on day {plan.places.first_day}."
+        how += f" The plan and its first two baselines begin on day {plan.places.first_day}."
     return f"{how} The planner holds each venue's mix of home areas fixed within a part of the day."

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from epiplan.report.charts import Axis, Line, bars, lines
+from epiplan.report.charts import DAYS, Axis, Line, bars, lines
 from epiplan.report.page import Chart, PageSection, PageTable
 from epiplan.report.sections.venues.words import (
     label,
@@ -19,9 +19,11 @@ from epiplan.report.words import capital
 from epiplan.simulation.venues.comparison import NONE, PolicyRuns
 
 _SHOWN, _LINES = 10, 6
+_INFECTIONS = Axis("Infections (people)", ",.0f")
 _SHARED = (
     "All policies run on the same random numbers, and are compared run by run. Ranges are 95% "
-    "confidence intervals of the mean: they show chance, not doubt about the model."
+    "confidence intervals of the mean: they show chance, not doubt about the model. A death that "
+    "is only put off beyond the last day counts as a life saved."
 )
 
 
@@ -29,23 +31,23 @@ def equal_cost_section(comparison: PolicyRuns) -> PageSection:
     matched = pairs(comparison)
     frame = pd.DataFrame(
         {
-            "Rival": label(rival),
-            "Its cost": comparison.row(rival)["cost"],
+            "Baseline": label(baseline),
+            "Its cost": comparison.row(baseline)["cost"],
             "Plan's cost": comparison.row(plan)["cost"],
-            "Its infections": comparison.count(rival, "infections").mean(),
+            "Its infections": comparison.count(baseline, "infections").mean(),
             "Plan's infections": comparison.count(plan, "infections").mean(),
-            "Fewer under the plan": with_interval(comparison.avoided(plan, "infections", rival)),
-            "Outcome": capital(verdict(comparison, rival, plan)),
+            "Fewer under the plan": with_interval(comparison.avoided(plan, "infections", baseline)),
+            "Outcome": capital(verdict(comparison, baseline, plan)),
         }
-        for rival, plan in matched
+        for baseline, plan in matched
     )
     formats = dict.fromkeys(frame.columns[1:3], ".2%") | dict.fromkeys(frame.columns[3:5], ",.0f")
     wins, losses = (frame["Outcome"].tolist().count(word) for word in ("Plan wins", "Plan loses"))
     intro = (
-        f"Planning was simulated hour by hour against {len(matched)} rivals. It clearly leaves "
-        f"fewer people infected in {wins} of these trials, and more in {losses or 'none'}. "
-        "The two cuts cost what this plan costs. Each measure meets the plan that its own cost "
-        "would buy over the same days. A plan is made in a simpler model, so it can lose."
+        f"The plan was simulated against {len(matched)} baselines. It clearly infects fewer people "
+        f"than {wins} of them, and more than {losses or 'none'}. The first two cost what this plan "
+        "costs. Each of the others is set against the plan that its own cost would buy over the "
+        "same days. A plan is made in a simpler model, so it can lose."
     )
     table = PageTable(frame, formats, f"Costs are shares of the venues' {comparison.places.unit}")
     chart = _matched_chart(comparison) if len(matched) > 2 else None
@@ -55,29 +57,33 @@ def equal_cost_section(comparison: PolicyRuns) -> PageSection:
 
 def same_cost_chart(comparison: PolicyRuns) -> Chart:
     names = ["plan", "riskiest_first", "uniform"]
-    counts = [comparison.count(name, "infections").mean() for name in names]
-    labels, axis = [label(name) for name in names], Axis("Infections (people)", ",.0f")
-    return bars("same-cost", "Infections at this cost", labels, counts, axis, highlight=labels[:1])
+    return _infections("same-cost", "Infections at this cost", comparison, names)
 
 
 def _matched_chart(comparison: PolicyRuns) -> Chart:
     names = [name for pair in pairs(comparison)[2:] for name in pair][: 2 * _SHOWN]
-    counts = [comparison.count(name, "infections").mean() for name in names]
-    labels, axis = [label(name) for name in names], Axis("Infections (people)", ",.0f")
     title = "Each measure, and the plan that its cost would buy"
-    return replace(bars("matched", title, labels, counts, axis, highlight=labels[1::2]), wide=True)
+    return replace(_infections("matched", title, comparison, names), wide=True)
+
+
+def _infections(name: str, title: str, comparison: PolicyRuns, policies: list[str]) -> Chart:
+    counts = [comparison.count(policy, "infections").mean() for policy in policies]
+    labels, plans = [*map(label, policies)], [label(plan) for _, plan in pairs(comparison)]
+    return bars(name, title, labels, counts, _INFECTIONS, highlight=plans)
 
 
 def measures_section(comparison: PolicyRuns) -> PageSection | None:
     if len(comparison.runs) == 1:
         return None
-    series = [
-        Line(label(name), np.arange(len(lost)) + 1, lost.cumsum())
-        for name, lost in list(comparison.lost_daily.items())[:_LINES]
-        if name != NONE
-    ]
-    axes = Axis("Day", ",.0f"), Axis("Visits lost so far", ",.0f")
-    chart = lines("visits-lost", "Visits avoided over time", series, *axes) if series else None
+    daily = [(name, lost) for name, lost in comparison.lost_daily.items() if name != NONE]
+    series = [Line(label(k), np.arange(len(lost)) + 1, lost.cumsum()) for k, lost in daily[:_LINES]]
+    cut = f"The first {_LINES} of {len(daily)} policies." * (len(daily) > _LINES)
+    y = Axis("Visits lost so far", ",.0f")
+    chart = (
+        lines("visits-lost", "Visits lost over time", series, DAYS, y, caption=cut)
+        if daily
+        else None
+    )
     return PageSection("What each measure does", [_SHARED, _table(comparison), chart])
 
 
@@ -114,5 +120,5 @@ def where_section(comparison: PolicyRuns) -> PageSection:
 def where_chart(comparison: PolicyRuns, policy: str, name: str) -> Chart:
     city, counts = comparison.places.city, comparison.runs[policy].by_industry.mean(axis=0)
     places, most = [*map(city.title, city.industries), "At home"], np.argsort(-counts)[:_SHOWN]
-    labels, axis = [places[k] for k in most], Axis("Infections (people)", ",.0f")
-    return bars(name, f"Infections by place: {label(policy)}", labels, counts[most], axis)
+    title = f"Infections by place: {label(policy)}"
+    return bars(name, title, [places[k] for k in most], counts[most], _INFECTIONS)

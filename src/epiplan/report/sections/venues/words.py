@@ -8,7 +8,7 @@ from epiplan.planning.venues.baselines import PLAN_FOR
 from epiplan.planning.venues.planner import VenuePlan
 from epiplan.report.sections.economy import money
 from epiplan.report.sections.epidemic import bed_lines
-from epiplan.report.words import amount, r_text
+from epiplan.report.words import amount, expected, r_text
 from epiplan.simulation.sample_mean import SampleMean
 from epiplan.simulation.venues.comparison import NONE, PolicyRuns
 
@@ -29,12 +29,8 @@ def label(policy: str) -> str:
 
 
 def with_interval(estimate: SampleMean) -> str:
-    mean, low, high = map(_people, estimate)
+    mean, low, high = map(expected, estimate)
     return mean if math.isnan(estimate.low) else f"{mean} ({low} to {high})"
-
-
-def _people(number: float) -> str:
-    return f"{number:,.0f}" if abs(number) >= 9.95 else f"{round(number, 1) + 0:g}"
 
 
 def lost_text(comparison: PolicyRuns, policy: str) -> tuple[str, str]:
@@ -60,7 +56,7 @@ def outcome_lines(comparison: PolicyRuns) -> list[str]:
     under = {NONE: "With no measures", "plan": "Under the plan", "all": "With all measures"}
     lines = [
         f"{under.get(first, f'Under “{first}”')}, {days} days bring {row['infections']:,.0f} "
-        f"infections, {row['cases']:,.0f} reported cases and {_people(row['deaths'])} deaths"
+        f"infections, {row['cases']:,.0f} reported cases and {expected(row['deaths'])} deaths"
         + (f" (the mean of {runs} runs)." if runs > 1 else " (in one run)."),
         *bed_lines(comparison.courses[first], comparison.severity),
     ]
@@ -77,15 +73,15 @@ def outcome_lines(comparison: PolicyRuns) -> list[str]:
 
 
 def pairs(comparison: PolicyRuns) -> list[tuple[str, str]]:
-    """Each rival, and the plan that costs what it costs."""
+    """Each baseline, and the plan that costs what it costs."""
     matched = [(name, PLAN_FOR + name) for name in comparison.runs]
-    own = [(rival, plan) for rival, plan in matched if plan in comparison.runs]
+    own = [(baseline, plan) for baseline, plan in matched if plan in comparison.runs]
     return [("uniform", "plan"), ("riskiest_first", "plan"), *own]
 
 
-def verdict(comparison: PolicyRuns, rival: str, plan: str) -> str:
+def verdict(comparison: PolicyRuns, baseline: str, plan: str) -> str:
     """By the 95% interval of the difference in infections, run by run."""
-    saved = comparison.avoided(plan, "infections", against=rival)
+    saved = comparison.avoided(plan, "infections", against=baseline)
     return "plan wins" if saved.low > 0 else "plan loses" if saved.high < 0 else "no clear winner"
 
 
@@ -93,14 +89,15 @@ def verdicts(comparison: PolicyRuns) -> list[str]:
     def infections(policy: str) -> str:
         return f"{comparison.count(policy, 'infections').mean():,.0f}"
 
-    deaths = [_people(comparison.count(name, "deaths").mean()) for name in ("plan", NONE)]
+    deaths = [expected(comparison.count(name, "deaths").mean()) for name in ("plan", NONE)]
     return [
         f"Infections in {comparison.places.days} days, hour by hour: {infections('plan')} under "
-        f"the plan, {infections(NONE)} with all open. Rivals, each against a plan of equal cost:",
+        f"the plan, {infections(NONE)} with all open. Each baseline against a plan of equal cost:",
         *(
-            f"  {label(rival)} (costs {comparison.row(rival)['cost']:.2%}): {infections(rival)} "
-            f"against {infections(plan)}, {verdict(comparison, rival, plan)}."
-            for rival, plan in pairs(comparison)
+            f"  {label(baseline)} (costs {comparison.row(baseline)['cost']:.2%}): "
+            f"{infections(baseline)} against {infections(plan)}, "
+            f"{verdict(comparison, baseline, plan)}."
+            for baseline, plan in pairs(comparison)
         ),
         f"Deaths: {deaths[0]} under the plan, {deaths[1]} with all open.",
         *bed_lines(comparison.courses["plan"], comparison.severity),
@@ -119,7 +116,7 @@ def loss_notes(plan: VenuePlan, comparison: PolicyRuns) -> list[Note]:
     lost_to = [label(a) for a, b in pairs(comparison) if verdict(comparison, a, b) == "plan loses"]
     if not lost_to:
         return []
-    why = "It is a local optimum of a daily model without chance, so consider the rival itself."
+    why = "It is a local optimum of a daily model without chance, so consider the baseline itself."
     if plan.places.closures.by == "industry":
         why = 'It treats all of an industry alike. To choose venues, set closures.by = "venue".'
     elif plan.health is None:
