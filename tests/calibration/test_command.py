@@ -1,19 +1,23 @@
 """`epiplan calibrate`, from a simulated epidemic to a scenario that `plan` runs."""
 
 import tomllib
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
 import pandas as pd
 import pytest
+from aged_scenarios import aged
 from real_scenarios import write
 from simulation.town_files import write_town
 
+import epiplan as ep
 from epiplan.errors import InputError
 from epiplan.inputs.demo.city import generate
 from epiplan.inputs.demo.venues import write_tables
 from epiplan.inputs.reports import read_totals
 from epiplan.inputs.sections.calibration import ReportsSettings
+from epiplan.workflow.areas.calibrate import _share_dying
 
 QUIET = ("--set", "report.page=false")
 
@@ -202,3 +206,66 @@ def test_daily_counts_that_could_be_totals_are_not_taken_quietly(tmp_path):
     assert "calibration.reports.counts" in note
     with pytest.raises(InputError, match=r"Set calibration\.reports\.counts"):
         read([3, 5, 8, 11, 15, 22, 30, 41, 55, 70, 60, 45])
+
+
+def fit_of(scenario, **sections):
+    keys = {"report": {"page": False}, "workers": 1}
+    return ep.run(scenario, scenario.parent / "fit", "calibrate", **keys, **sections)
+
+
+def test_a_fit_to_deaths_takes_what_it_does_not_set_from_severity(tmp_path):
+    scenario, severity = write_town(tmp_path), {"died": 0.02, "days_to_death": 12.0}
+    truth = ep.load(scenario, disease={"r0": 2.1}, severity=severity)
+    deaths = ep.simulate(truth, days=110).total("deaths")[0].cumsum().round()
+    days = pd.date_range("2021-01-01", periods=len(deaths))
+    pd.DataFrame({"date": days, "deaths": deaths}).to_csv(tmp_path / "deaths.csv", index=False)
+    wanted = {"observed": "deaths", "reports": {"file": "deaths.csv", "counts": "cumulative"}}
+    found = fit_of(scenario, calibration=wanted, severity=severity)
+    assert (found["reporting_rate"], found["delay_days"]) == pytest.approx((0.02, 12))
+    assert found["parameters"]["r0"]["value"] == pytest.approx(2.1, rel=0.02)
+    codes = {note["code"] for note in found["note_records"]}
+    assert codes & {"deaths-from-severity", "reporting-rate-assumed"} == {"deaths-from-severity"}
+    own = fit_of(scenario, calibration=wanted | {"reporting_rate": 0.03}, severity=severity)
+    assert (own["reporting_rate"], own["delay_days"]) == (0.03, 12)
+    with pytest.raises(InputError, match=r"severity\.died is 0"):
+        fit_of(scenario, calibration=wanted, severity={"died": 0.0})
+
+
+def test_the_share_who_die_is_that_of_the_infected_and_not_of_the_residents():
+    severity = ep.Severity(died={"0-19": 0.0, "20-64": 0.002, "65+": 0.08})
+    scenario = aged(1)
+    scenario = replace(scenario, disease=replace(scenario.disease, severity=severity))
+    run = ep.simulate(scenario, days=400, initial_share=1e-9)
+    simulated = run.health["deaths"] / run.infections
+    residents = np.average([0.0, 0.002, 0.08], weights=scenario.ages.people.sum(axis=0))
+    # The old catch up a little as the others become immune.
+    assert 0.6 * simulated < _share_dying(scenario) < simulated < 0.7 * residents
+
+
+@pytest.mark.parametrize("kind", ["agents", "venues"])
+def test_the_stochastic_engines_fit_deaths_with_severity_too(tmp_path, kind):
+    write_tables(generate(8, 30), tmp_path)
+    text = CITY if kind == "venues" else "agents.people = 2000"
+    (scenario := tmp_path / "scenario.toml").write_text(text)
+    days = pd.date_range("2021-01-10", periods=24)
+    deaths = pd.DataFrame({"date": days, "deaths": 1.15 ** np.arange(24) // 1})
+    deaths.to_csv(tmp_path / "deaths.csv", index=False)
+    wanted = {"observed": "deaths", "reports": {"file": "deaths.csv", "counts": "cumulative"}}
+    wanted |= {"points": 16, "runs": 1}
+    found = fit_of(scenario, calibration=wanted, severity={"died": 0.05, "days_to_death": 9.0})
+    spelt = fit_of(scenario, calibration=wanted | {"reporting_rate": 0.05, "delay_days": 9.0})
+    assert found["fit_error"] == pytest.approx(spelt["fit_error"])
+
+
+@pytest.mark.parametrize("batches", [True, False])
+def test_no_count_after_as_of_reaches_back_across_a_gap(tmp_path, batches):
+    scenario, days = write_town(tmp_path), pd.date_range("2021-01-01", periods=40)
+    rows = [(f"0{k}", days[d], round(30 * k * 1.1**d)) for k in (1, 2, 3) for d in range(40)]
+    table = pd.DataFrame(rows, columns=["id", "date", "cumulative"])
+    table = table[(table.id != "03") | ~table.date.between(days[27], days[33])]
+    keys = {"file": tmp_path / "cases.csv", "as_of": days[30].date(), "batches": batches}
+    fits = []
+    for known in (table, table[table.date <= days[30]]):
+        known.to_csv(keys["file"], index=False)
+        fits.append(ep.calibrate(ep.load(scenario, cases=keys)).reports.counts)
+    assert fits[0] == pytest.approx(fits[1])

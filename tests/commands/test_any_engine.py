@@ -65,6 +65,10 @@ def test_no_argument_is_silently_ignored():
         ep.robustness(scenario, [1.0])
     with pytest.raises(ep.InputError, match="scenario of areas"):
         ep.with_confidence(scenario, ep.Uncertainty(), 0.9)
+    with pytest.raises(ep.InputError, match=r"\[network\] has no \[cases\].*Give the counts"):
+        ep.estimate(scenario)
+    with pytest.raises(ep.InputError, match=r"scenario of areas.*epiplan\.run"):
+        ep.calibrate(scenario)
     with pytest.raises(ep.InputError, match="simulate_network"):
         ep.simulate(scenario, 0.5)
     with pytest.raises(ep.InputError, match="The table has an activity of 2"):

@@ -1,5 +1,7 @@
 """Draws for venues, agents and networks, against the same model run with their values."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -109,3 +111,23 @@ def test_a_plan_outside_the_limits_is_not_studied_quietly(tmp_path):
     venues.assign(activity=1.5).to_csv(plan, index=False)
     with pytest.raises(ep.InputError, match="Give shares from 0 to 1"):
         study(file, plan)
+
+
+AREAS = Path(__file__).parent.parent / "release_2/inputs"
+FEW = {"uncertainty": {"draws": 6}, "workers": 1, **NO_PAGE}
+
+
+def test_a_goal_that_only_caps_deaths_is_refused_in_words(tmp_path):
+    with pytest.raises(ep.InputError, match=r"only caps infections or deaths\. Add goal\.r"):
+        ep.run(AREAS / "deaths.toml", tmp_path, "uncertainty", **FEW)
+
+
+@pytest.mark.parametrize("goal", [{"r": 0.9}, {"r": 0.9, "confidence": 0.8}])
+def test_a_plan_is_tried_with_the_doses_that_it_counts_on(tmp_path, goal):
+    file, plan = AREAS / "doses.toml", tmp_path / "plan/plan.csv"
+    ep.run(file, plan.parent, goal=goal, **FEW)
+    own = ep.run(file, tmp_path / "own", "uncertainty", goal=goal, **FEW)
+    given = ep.run(file, tmp_path / "given", "uncertainty", plan=plan, goal=goal, **FEW)
+    assert given["r_after_range"] == pytest.approx(own["r_after_range"], rel=1e-4)
+    assert own["r_after_range"]["low"] < 0.9
+    assert any(name.endswith("doses.csv") for name in given["inputs"])

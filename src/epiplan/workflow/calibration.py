@@ -1,16 +1,18 @@
 """A calibration as a result: its summary, its table and its terminal lines."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import date, timedelta
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
+from epiplan.errors import InputError
 from epiplan.inputs.reading import Reading
 from epiplan.inputs.scenario_settings import Settings
 from epiplan.inputs.sections.calibration import SeriesSettings
 from epiplan.inputs.sections.fitted import CautionSettings, FittedSettings
 from epiplan.model.note import Note, warning
+from epiplan.model.severity import Severity
 from epiplan.report.contents import Content
 from epiplan.report.sections.calibration import calibration_page, figure
 from epiplan.studies.calibration.delay import SPREAD
@@ -19,6 +21,7 @@ from epiplan.workflow.result import SCENARIO, Result
 
 # Chang et al.'s: the share of infections that end in death, and the days from becoming infectious.
 DEATH_SHARE, DEATH_DAYS = 0.0066, 18.0
+Wanted = TypeVar("Wanted", bound=SeriesSettings)
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,28 @@ class Fitted:
     summary: Mapping[str, Any] = field(default_factory=dict)
     files: Mapping[str, Content] = field(default_factory=dict)
     r0: float | None = None  # as the scenario now has it
+
+
+def with_severity(
+    wanted: Wanted, settings: Settings, severity: Severity | None, died: Callable[[Severity], float]
+) -> tuple[Wanted, list[Note]]:
+    """For deaths, `[severity]` gives the share and the delay that `[calibration]` leaves out.
+
+    `died` is the share of all infections that end in death, over the engine's own ages.
+    """
+    if wanted.observed != "deaths" or settings.severity is None or severity is None:
+        return wanted, []
+    update, said = {}, []
+    if wanted.reporting_rate is None and severity.died is not None:
+        if not (share := died(severity)):
+            raise InputError("severity.died is 0, so there are no deaths to fit. Raise it.")
+        update["reporting_rate"] = share
+        said.append(f"are {100 * share:.3g}% of infections")
+    if wanted.delay_days is None and (severity.died is not None or settings.severity.days_to_death):
+        update["delay_days"] = severity.days_to_death
+        said.append(f"come {severity.days_to_death:g} days after infection on average")
+    note = Note("deaths-from-severity", f"As in [severity], deaths {' and '.join(said)}.")
+    return wanted.model_copy(update=update), [note] if said else []
 
 
 def observation(

@@ -22,6 +22,7 @@ from epiplan.model.areas.scenario import Scenario
 from epiplan.model.arrays import Floats, positions
 from epiplan.model.disease import Disease
 from epiplan.workflow.areas.estimate import interval_assumed, of_cases, of_reported
+from epiplan.workflow.loaded import LoadedScenario
 
 
 def estimate(
@@ -43,9 +44,9 @@ def estimate(
     """Estimate R over time from reported cases, and forecast them for four weeks.
 
     Args:
-        cases: A scenario's path, or a scenario from `epiplan.load`. Or else new cases: one series,
-            an array of areas × dates, or a pandas table with a column for each area and dates in
-            its index. NaN is a day without a report.
+        cases: A scenario's path, or a scenario of areas from `epiplan.load`. Or else new cases: one
+            series, an array of areas × dates, or a pandas table with a column for each area and
+            dates in its index. NaN is a day without a report.
         dates: The last day that each count covers. By default those of a pandas index, else every
             day from 1 January 2000.
         as_of: The last day whose count may be used.
@@ -67,6 +68,11 @@ def estimate(
         >>> round(found.summary()["r"], 2), len(found.forecast)
         (1.22, 92)
     """
+    if isinstance(cases, LoadedScenario):
+        raise InputError(
+            f"A scenario with [{cases.kind}] has no [cases] to estimate R from. Give the counts "
+            "themselves, or a scenario of areas with [cases]."
+        )
     shares = serial_interval
     keys = {
         "serial_interval": np.asarray(shares).tolist() if hasattr(shares, "shape") else shares,

@@ -17,11 +17,11 @@ def run_uncertainty(engine: Engine, options: Options) -> Result:
     """Test the scenario's plan, or the user's, in draws that played no part in making it."""
     section, readings = engine.settings.drawn(), list(engine.readings)
     uncertainty = section.build()
-    if options.plan_file is not None:
-        readings.append(Reading("plan", (options.plan_file,)))
     with options.runner() as runner:
         subject = engine.subject(uncertainty, options)
         notes = list(subject.notes)
+        if options.plan_file is not None:
+            readings.append(Reading("plan", (options.plan_file, *subject.files)))
         if (asked := options.plan_file and subject.question) and (
             broken := broken_limit(asked.levers, asked.costs.transmission(subject.activity))
         ):

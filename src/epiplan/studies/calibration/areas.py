@@ -69,6 +69,11 @@ def calibrate(
         >>> round(ep.calibrate(scenario, cases, dates).parameters["r0"].value, 1)
         2.0
     """
+    if not isinstance(scenario, Scenario | Epidemic):
+        raise InputError(
+            "`epiplan.calibrate` needs a scenario of areas. Fit one of venues or agents from its "
+            'file, with epiplan.run(file, out, "calibrate"). A network cannot be calibrated.'
+        )
     if cumulative is None or dates is None:
         raise InputError(
             "Give cumulative reports and their dates, or load a scenario with [cases]."

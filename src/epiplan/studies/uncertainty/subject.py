@@ -3,8 +3,9 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 
-from epiplan.errors import UnreachableGoalError
+from epiplan.errors import InputError, UnreachableGoalError
 from epiplan.model.answer import Answer
 from epiplan.model.arrays import Floats
 from epiplan.model.disease import Disease
@@ -60,6 +61,7 @@ class Subject:
     is_plain: bool = False  # areas whose figures are all in the region, and can be permuted
     has_flows: bool = False  # whether flows and reporting can be drawn too
     notes: Sequence[Note] = ()
+    files: tuple[Path, ...] = ()  # that were read with a user's plan
 
     @classmethod
     def standing(
@@ -97,4 +99,9 @@ def _in_words(goal: Goal) -> str:
         return "makes infections fall " + ("in total" if goal.falling == "total" else "everywhere")
     if goal.halving_days:
         return f"halves infections within {goal.halving_days:g} days"
+    if goal.r is None:
+        raise InputError(
+            "The draws test a goal on R, and this one only caps infections or deaths. Add goal.r, "
+            "or vary the inputs with `epiplan study sweep`."
+        )
     return f"keeps R at or below {goal.r:.3g}"

@@ -3,19 +3,23 @@
 from collections.abc import Mapping
 from dataclasses import asdict, astuple, dataclass, replace
 from datetime import timedelta
+from functools import partial
 
 import numpy as np
 
 from epiplan.errors import InputError
 from epiplan.inputs.agents.load import LoadedAgents
+from epiplan.model.agents.kinds import AGES
 from epiplan.model.agents.outbreak import Outbreak
 from epiplan.model.arrays import Floats
 from epiplan.model.disease import STRENGTHS
+from epiplan.model.severity import Severity
 from epiplan.simulation.agents.outcome import simulate_agents
+from epiplan.simulation.agents.population import population_of
 from epiplan.studies.calibration.delay import delayed
 from epiplan.studies.calibration.search import Range
 from epiplan.workflow import calibration_search as stochastic
-from epiplan.workflow.calibration import Reporting, calibration_result, observation
+from epiplan.workflow.calibration import Reporting, calibration_result, observation, with_severity
 from epiplan.workflow.engines import Options
 from epiplan.workflow.result import Result
 
@@ -32,7 +36,9 @@ class _TownModel:
 def calibrate(loaded: LoadedAgents, options: Options) -> Result:
     settings, outbreak = loaded.settings, loaded.outbreak
     target = stochastic.Target.read(settings.calibration)
-    reporting, notes = observation(target.settings, outbreak.illness.disease.latent_days)
+    died = partial(_share_dying, outbreak)
+    wanted, notes = with_severity(target.settings, settings, loaded.severity, died)
+    reporting, assumed = observation(wanted, outbreak.illness.disease.latent_days)
     rate = reporting.reporting_rate
     if (
         target.reports.counts.sum() > rate * outbreak.town.people
@@ -58,8 +64,13 @@ def calibrate(loaded: LoadedAgents, options: Options) -> Result:
         found, target, runs, settings.model_copy(update=update), loaded.readings
     )
     summary = {**fitted.summary, **asdict(reporting)}
-    fitted = replace(fitted, notes=[*fitted.notes, *notes], summary=summary)
+    fitted = replace(fitted, notes=[*fitted.notes, *notes, *assumed], summary=summary)
     return calibration_result(fitted, settings.report.page)
+
+
+def _share_dying(outbreak: Outbreak, severity: Severity) -> float:
+    by_age = population_of(outbreak.town, outbreak.seed).census.sum(axis=0)
+    return float(np.average(severity.rates(AGES)[:, 1], weights=by_age))
 
 
 def _ranges(outbreak: Outbreak) -> dict[str, Range]:

@@ -1,18 +1,20 @@
 """Calibrate a region of areas."""
 
 from bisect import bisect_right
-from dataclasses import asdict
-from datetime import date
+from dataclasses import asdict, replace
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
 
 from epiplan.errors import InputError
+from epiplan.inputs.areas.cases import Cases
 from epiplan.inputs.areas.load import LoadedAreas
 from epiplan.inputs.areas.settings import AreaSettings
 from epiplan.inputs.reading import Reading
 from epiplan.inputs.reports import read_totals
 from epiplan.inputs.sections.calibration import CalibrationSettings
+from epiplan.model.areas.scenario import Scenario
 from epiplan.model.areas.state import State
 from epiplan.model.arrays import Floats, ratio
 from epiplan.model.disease import STRENGTHS
@@ -20,7 +22,7 @@ from epiplan.model.note import Note, caution, warning
 from epiplan.studies.calibration import areas
 from epiplan.studies.calibration.area_model import DELAY, INITIAL, RATE
 from epiplan.studies.calibration.outcome import Calibration, FittedValue
-from epiplan.workflow.calibration import Fitted, calibration_result, observation
+from epiplan.workflow.calibration import Fitted, calibration_result, observation, with_severity
 from epiplan.workflow.result import Result
 
 _NEAR_ONE = 1.3
@@ -35,16 +37,18 @@ def fit_arguments(
     loaded: LoadedAreas,
 ) -> tuple[dict[str, Any], CalibrationSettings, list[Reading], list[Note]]:
     """What the scenario asks of `epiplan.calibrate`; its section filled in, readings and notes."""
-    dates, cumulative, wanted, readings = _series(
-        loaded, loaded.settings.calibration or CalibrationSettings()
+    scenario, section = loaded.scenario, loaded.settings.calibration or CalibrationSettings()
+    loaded = replace(loaded, cases=loaded.cases and _as_known(loaded, loaded.cases, section.end))
+    dates, cumulative, wanted, readings = _series(loaded, section)
+    filled, notes = with_severity(
+        wanted, loaded.settings, scenario.disease.severity, lambda _: _share_dying(scenario)
     )
-    latent = loaded.scenario.disease.latent_days
-    reporting, assumed = observation(wanted, latent, _case_rate(loaded))
+    reporting, assumed = observation(filled, scenario.disease.latent_days, _case_rate(loaded))
     as_of = loaded.settings.cases.as_of if loaded.settings.cases else None
     arguments = wanted.model_dump(include={"changes", "also_fit", "start", "holdout_days"})
     arguments |= {"cumulative": cumulative, "dates": dates, "end": wanted.end or as_of}
     delay = {DELAY: reporting.delay_days, "delay_spread": reporting.delay_spread}
-    return arguments | asdict(reporting), wanted.model_copy(update=delay), readings, assumed
+    return arguments | asdict(reporting), wanted.model_copy(update=delay), readings, notes + assumed
 
 
 def calibrate(loaded: LoadedAreas) -> Result:
@@ -65,6 +69,24 @@ def calibrate(loaded: LoadedAreas) -> Result:
         r0=settings.disease.r0,
     )
     return calibration_result(fitted, settings.report.page)
+
+
+def _as_known(loaded: LoadedAreas, cases: Cases, end: date | None) -> Cases:
+    """The report that ends a gap must not reach back from after `as_of`, or a later `end`."""
+    if cases.series is None or cases.as_of is None or loaded.settings.cases is None:
+        return cases
+    last = max(cases.as_of + timedelta(loaded.settings.cases.look_ahead), end or date.min)
+    known, cumulative = cases.series.until(last).by_area(), cases.cumulative.copy()
+    days = known.shape[1]
+    cumulative[:, :days] -= cases.series.by_area()[:, :days] - known
+    return replace(cases, cumulative=cumulative)
+
+
+def _share_dying(scenario: Scenario) -> float:
+    """Of all infections, which fall on the age bands as they do in a growing epidemic."""
+    ages = scenario.ages
+    infected = np.ones(1) if ages is None else ages.incidence() * ages.people.sum(axis=0)
+    return float(np.average(scenario.severity_rates[: len(infected), 1], weights=infected))
 
 
 def _series(

@@ -20,7 +20,7 @@ from epiplan.model.question import Question
 from epiplan.planning.areas.planner import make_plan
 from epiplan.workflow.areas.health import verify_health
 from epiplan.workflow.areas.parts import DOSES
-from epiplan.workflow.areas.simulate import simulate
+from epiplan.workflow.areas.simulate import simulate, with_doses_beside
 from epiplan.workflow.areas.standing import plan_standing, today_summary
 from epiplan.workflow.engines import Engine, Options
 from epiplan.workflow.recheck import verify_answer
@@ -125,17 +125,20 @@ class AreaEngine(Engine):
         from epiplan.studies.uncertainty.areas import area_subject
         from epiplan.workflow.areas.confidence import tighten
 
-        scenario, notes = self.loaded.scenario, list(self.loaded.scenario.notes)
+        scenario, beside = with_doses_beside(self.loaded.scenario, options.plan_file)
+        notes = [*self.loaded.scenario.notes, *(note for one in beside for note in one.notes)]
         if self.loaded.settings.schedule is not None:
             raise InputError("This study tests a standing plan. Remove [schedule].")
         if options.plan_file is not None:
             activity = read_plan(options.plan_file, scenario.levers)
         elif scenario.goal.confidence is not None:
             tightened = tighten(scenario, uncertainty, options)
-            activity = make_plan(tightened.scenario).activity
+            plan = make_plan(tightened.scenario)
+            scenario, activity = replace(scenario, doses=plan.scenario.doses), plan.activity
             notes.append(Note("goal-tightened", tightened.line))
         else:
             plan = make_plan(scenario)
             scenario, activity = plan.scenario, plan.activity
             notes += [_NO_MARGIN] * (scenario.question.r_target is not None)
-        return replace(area_subject(scenario, activity), notes=notes)
+        files = tuple(file for one in beside for file in one.files)
+        return replace(area_subject(scenario, activity), notes=notes, files=files)

@@ -1,6 +1,7 @@
 """Simulate a region of areas: `epiplan simulate`."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from epiplan.inputs.plan_file import load_schedule
 from epiplan.inputs.reading import Reading
 from epiplan.model.areas.scenario import Scenario
 from epiplan.model.areas.schedule_constraints import ScheduleConstraints
-from epiplan.model.note import Note, caution, warning
+from epiplan.model.note import Note, warning
 from epiplan.model.schedule import Schedule
 from epiplan.model.severity import NO_SEVERITY
 from epiplan.planning.areas.by_age import by_age
@@ -21,6 +22,7 @@ from epiplan.planning.proof import broken_limit
 from epiplan.report.contents import Content
 from epiplan.report.sections.areas.first_screen import health_lines
 from epiplan.report.sections.areas.simulation import simulation_page
+from epiplan.report.sections.epidemic import capacity_notes
 from epiplan.report.words import noun
 from epiplan.simulation.areas.epidemic import Epidemic
 from epiplan.simulation.areas.runs import run
@@ -34,11 +36,8 @@ TRAJECTORY = "trajectory.csv"
 
 
 def simulate(loaded: LoadedAreas, options: Options) -> Result:
-    scenario, settings, readings = loaded.scenario, loaded.settings, loaded.readings
-    beside = options.plan_file and options.plan_file.with_name(DOSES)
-    if scenario.vaccines and scenario.vaccines.is_planned and beside and beside.is_file():
-        scenario = scenario.with_doses(read_doses(beside, scenario))
-        readings = (*readings, Reading("plan", (beside,), (), (_DOSES_BESIDE,)))
+    scenario, beside = with_doses_beside(loaded.scenario, options.plan_file)
+    settings, readings = loaded.settings, (*loaded.readings, *beside)
     epidemic, days = settings.simulation.build(scenario), settings.simulation.days
     policies: dict[str, Schedule | None] = {"none": None}
     if (current := scenario.levers.current) is not None:
@@ -81,6 +80,15 @@ def simulate(loaded: LoadedAreas, options: Options) -> Result:
         else None
     )
     return Result("simulation", summary, lines, files, settings, readings, notes, shown)
+
+
+def with_doses_beside(scenario: Scenario, plan: Path | None) -> tuple[Scenario, list[Reading]]:
+    """A plan's closures count on the doses that were planned with them."""
+    file = plan and plan.with_name(DOSES)
+    if not (scenario.vaccines and scenario.vaccines.is_planned and file and file.is_file()):
+        return scenario, []
+    reading = Reading("plan", (file,), (), (_DOSES_BESIDE,))
+    return scenario.with_doses(read_doses(file, scenario)), [reading]
 
 
 def _costs(scenario: Scenario, schedule: Schedule | None, days: int) -> dict[str, float]:
@@ -158,16 +166,8 @@ def _plan_notes(scenario: Scenario, schedule: Schedule, days: int) -> list[Note]
 
 
 def severity_notes(scenario: Scenario, curve: Trajectory) -> list[Note]:
-    if (severity := scenario.disease.severity) is None:
-        return [NO_SEVERITY]
-    if severity.capacity is None or (peak := curve.health["peak_beds"]) <= severity.capacity:
-        return []
-    over = int((curve.total("beds")[0] > severity.capacity).sum())
-    text = (
-        f"Beds in use peak at {peak:,.0f}, and exceed the capacity of {severity.capacity:,.0f} on "
-        f"{over:,} day(s). The deaths shown assume that everyone who needs a bed gets one."
-    )
-    return [caution("over-capacity", text)]
+    severity = scenario.disease.severity
+    return [NO_SEVERITY] if severity is None else capacity_notes(curve, severity)
 
 
 def _cap_notes(scenario: Scenario, terms: ScheduleConstraints, curve: Trajectory) -> list[Note]:

@@ -16,7 +16,7 @@ from epiplan.simulation.venues.engine import simulate_venues
 from epiplan.simulation.venues.fitting import Fit, fit_hours
 from epiplan.studies.calibration.search import Range
 from epiplan.workflow import calibration_search as stochastic
-from epiplan.workflow.calibration import calibration_result
+from epiplan.workflow.calibration import calibration_result, with_severity
 from epiplan.workflow.engines import Options
 from epiplan.workflow.result import Result
 
@@ -44,10 +44,10 @@ class _CityModel:
 def calibrate(loaded: LoadedVenues, options: Options) -> Result:
     settings, city = loaded.settings, loaded.city
     target = stochastic.Target.read(settings.calibration)
-    disease, of_cases = (
-        _observing(loaded.disease, target.settings),
-        target.settings.observed == "cases",
+    wanted, taken = with_severity(
+        target.settings, settings, loaded.severity, lambda severity: float(severity.rates()[0, 1])
     )
+    disease, of_cases = _observing(loaded.disease, wanted), wanted.observed == "cases"
     origin = target.reports.origin
     if city.start is not None and abs((origin - city.start).days) <= _NEAR_DAYS:
         target = target.starting(city.start - timedelta(1))
@@ -79,7 +79,9 @@ def calibrate(loaded: LoadedVenues, options: Options) -> Result:
         )
     )
     fitted = replace(
-        fitted, notes=[*fitted.notes, *notes], summary={**fitted.summary, "r0": best.r0(city)}
+        fitted,
+        notes=[*fitted.notes, *taken, *notes],
+        summary={**fitted.summary, "r0": best.r0(city)},
     )
     return calibration_result(fitted, settings.report.page)
 
