@@ -4,6 +4,7 @@ The names here are the public interface, and docs/api.md describes them. Each is
 it is first used, so that the command starts at once.
 """
 
+from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -91,88 +92,33 @@ if TYPE_CHECKING:
     from epiplan.workflow.api import simulate as simulate
     from epiplan.workflow.estimate_api import estimate as estimate
     from epiplan.workflow.files_api import load as load
-    from epiplan.workflow.files_api import run as run
     from epiplan.workflow.files_api import write_report as write_report
     from epiplan.workflow.loaded import LoadedScenario as LoadedScenario
+    from epiplan.workflow.run_api import run as run
     from epiplan.workflow.sweep import sweep as sweep
     from epiplan.workflow.verify import verify as verify
 
-_NAMES_IN = {
-    "economy.table": "Economy",
-    "errors": "EpiplanError GapWarning InputError ProofError UnreachableGoalError",
-    "inputs.economy.load": "read_economy",
-    "model.agents.illness": "AgeRates Illness RateChange",
-    "model.agents.outbreak": "Outbreak",
-    "model.agents.policy": "Policy",
-    "model.agents.town": "Town",
-    "model.cost": "Cost",
-    "model.disease": "Disease Stage",
-    "model.goal": "Goal",
-    "model.areas.in_force": "InForce",
-    "model.severity": "Severity",
-    "model.areas.ages": "Ages",
-    "model.areas.schools": "Schools",
-    "model.modes": "Mode",
-    "model.areas.measures": "Isolate Reduce",
-    "model.areas.vaccines": "Vaccines",
-    "model.areas.limits": "Limits",
-    "model.network.disease": "NetworkDisease",
-    "model.network.generators": "generate_network",
-    "model.network.people": "Network",
-    "model.network.production": "Production",
-    "model.note": "Note",
-    "model.areas.plan": "Plan",
-    "model.areas.region": "Region",
-    "model.areas.scenario": "Scenario",
-    "model.schedule": "Schedule",
-    "model.areas.sectors": "Sectors",
-    "model.areas.state": "State",
-    "model.venues.city": "City",
-    "model.venues.closures": "Closures",
-    "model.venues.disease": "VenueDisease",
-    "model.venues.measures": "Cap Close Effect Measure Takeaway",
-    "planning.agents.planner": "AgentPlan plan_agents",
-    "planning.network.contrast": "difference_in_differences",
-    "planning.network.planner": "plan_network",
-    "planning.areas.schedules.planner": "schedule",
-    "planning.venues.planner": "VenuePlan plan_venues",
-    "simulation.agents.outcome": "AgentRuns simulate_agents",
-    "simulation.network.runs": "simulate_network",
-    "simulation.trajectory": "Trajectory",
-    "simulation.venues.engine": "VenueRuns simulate_venues",
-    "studies.calibration.areas": "calibrate",
-    "studies.runner": "Runner",
-    "studies.uncertainty.confidence": "Margin with_confidence",
-    "studies.uncertainty.parameters": "Uncertainty",
-    "studies.uncertainty.study": "Robustness robustness",
-    "workflow.api": "frontier plan simulate",
-    "workflow.estimate_api": "estimate",
-    "workflow.files_api": "load run write_report",
-    "workflow.sweep": "sweep",
-    "workflow.verify": "verify",
-    "economy.impact": "Impact",
-    "estimation.estimate": "Estimate",
-    "model.answer": "Answer Baseline",
-    "planning.areas.schedules.planned": "PlannedSchedule",
-    "planning.network.lockdown": "Lockdown",
-    "studies.calibration.outcome": "Calibration",
-    "studies.frontier": "Frontier",
-    "studies.sweep": "Sweep",
-    "workflow.loaded": "LoadedScenario",
-}
-_HOMES = {name: module for module, names in _NAMES_IN.items() for name in names.split()}
+else:
 
-if not TYPE_CHECKING:
-    __all__ = sorted(_HOMES)
+    @cache
+    def _homes() -> dict[str, str]:
+        """The module of each public name, read from the imports above, which are its one list."""
+        import ast
+
+        source = ast.parse(__spec__.loader.get_source(__name__))
+        listed = next(node for node in source.body if isinstance(node, ast.If))
+        return {alias.name: line.module for line in listed.body for alias in line.names}
 
     def __getattr__(name: str) -> object:
-        if name not in _HOMES:
+        if name == "__all__":
+            return sorted(_homes())
+        if name not in _homes():
             raise AttributeError(f"module 'epiplan' has no attribute '{name}'")
         from epiplan.workflow.signatures import make_readable
 
-        globals()[name] = thing = getattr(import_module(f"epiplan.{_HOMES[name]}"), name)
+        globals()[name] = thing = getattr(import_module(_homes()[name]), name)
         make_readable(thing)
         return thing
 
     def __dir__() -> list[str]:
-        return [*__all__, "__version__"]
+        return [*sorted(_homes()), "__version__"]

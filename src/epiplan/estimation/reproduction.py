@@ -113,9 +113,8 @@ def pooled(
 
 def _prior_cases(cases: Floats, expected: Floats) -> Floats:
     """One over the variance of R between areas, relative to its square, by moments."""
-    weight = (
-        expected / (expected + _USUAL_CASES)
-    ) ** 2  # about the inverse variance of each area's term
+    # About the inverse variance of each area's term.
+    weight = (expected / (expected + _USUAL_CASES)) ** 2
     excess = ratio((cases - expected) ** 2 - cases, expected**2).clip(max=4 + ratio(9, expected))
     variance = ratio(rolling((weight * excess).sum(axis=0)), rolling(weight.sum(axis=0)))
     # A few areas say little about how areas differ, so the usual figure counts as four more.

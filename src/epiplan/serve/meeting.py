@@ -148,10 +148,8 @@ class Meeting:
         settings = self._asked(ask).settings
         with tempfile.TemporaryDirectory(dir=scratch) as name:
             staged, out = Path(name, "staged"), Path(name, "result")
-            inputs, home = (
-                staged / INPUTS,
-                Path(os.path.commonpath([p.parent for p in self.inputs])),
-            )
+            inputs = staged / INPUTS
+            home = Path(os.path.commonpath([path.parent for path in self.inputs]))
             for path, expected in self.inputs.items():
                 (copy := inputs / path.relative_to(home)).parent.mkdir(parents=True, exist_ok=True)
                 if not path.is_file() or digest(shutil.copyfile(path, copy)) != expected:

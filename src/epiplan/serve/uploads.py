@@ -83,9 +83,8 @@ class Uploads:
         self.scratch, self.size, self.count = scratch, 0, 0
         self.begin()
 
-    def begin(self) -> Path:
+    def begin(self) -> None:
         self.root = Path(tempfile.mkdtemp(dir=self.scratch))
-        return self.root
 
     def path(self, name: str) -> Path:
         if len(name) > 200 or not all(map(_PART.fullmatch, name.split("/"))):

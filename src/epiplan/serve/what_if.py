@@ -134,8 +134,8 @@ class WhatIf:
         parts: dict[str, Any] = shared | {
             "goal": settings.goal.build(),
             "vaccines": _vaccines(old, settings, changes),
+            "limits": _limits(old, settings, changes),
         }
-        parts |= {"limits": _limits(old, settings, changes)}
         if "disease.r0" in changes:
             parts |= {"disease": old.disease.with_r0(changes["disease.r0"]), "fitted_to": None}
             readings = tuple(one for one in readings if one.table != "disease")

@@ -113,9 +113,9 @@ class Sweep:
         for key in self.keys:
             values = [point.get(key) for point in self.points]
             is_number = all(isinstance(v, Real | None) and not isinstance(v, bool) for v in values)
-            columns[key] = values if is_number else [_text(value) for value in values]
+            columns[key] = values if is_number else [value_text(value) for value in values]
         return pd.DataFrame(columns)
 
 
-def _text(value: Any) -> str:
+def value_text(value: Any) -> str:
     return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)

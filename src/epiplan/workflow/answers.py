@@ -65,10 +65,8 @@ def answer_lines(
     answer: Answer, r_today: float | None = None, more: Sequence[str] = ()
 ) -> list[str]:
     """A few lines that a non-specialist can read. `more` goes before the proof."""
-    unit, is_falling = (
-        noun(answer.question.levers.unit),
-        answer.r_target is None and not answer.health,
-    )
+    unit = noun(answer.question.levers.unit)
+    is_falling = answer.r_target is None and not answer.health
     opening = "Today's infections fall under this plan. " * is_falling
     lines = [
         f"{opening}{r_change(answer, r_today)}.",
@@ -78,10 +76,8 @@ def answer_lines(
         lines.append(f"It keeps {answer.schooling_kept:.1%} of schooling.")
     if now := answer.baselines.get("in_force"):
         lines.append(f"Carrying on as now keeps {now.value_kept:.1%}.")
-    lines += [
-        *more,
-        *(health_proof(answer, answer.health) if answer.health else [_proof_line(answer)]),
-    ]
+    lines += more
+    lines += health_proof(answer, answer.health) if answer.health else [_proof_line(answer)]
     if yours := answer.baselines.get("yours"):
         lines.append(_yours_line(yours))
     return lines + _extremes(answer)

@@ -17,7 +17,7 @@ from epiplan.model.areas.schools import Schools
 from epiplan.model.areas.sectors import Sectors
 from epiplan.model.areas.state import State
 from epiplan.model.areas.vaccines import Vaccines
-from epiplan.model.arrays import PerArea
+from epiplan.model.arrays import PerArea, per_area
 from epiplan.model.cost import Cost
 from epiplan.model.disease import Disease
 from epiplan.model.goal import Goal
@@ -96,25 +96,14 @@ def plan(
     """
     assert not isinstance(region, LoadedScenario)  # `or_loaded` has taken those
     curve = Cost(cost) if isinstance(cost, str) else cost
-    parts = {"disease": disease, "goal": goal, "cost": curve, "limits": limits, "state": state}
     if in_force is not None and not isinstance(in_force, InForce):
-        in_force = InForce.from_arrays(
-            region.region if isinstance(region, Scenario) else region, in_force
-        )
-    scenario = _scenario(
-        region,
-        parts
-        | {
-            "sectors": sectors,
-            "gap": gap,
-            "in_force": in_force,
-            "ages": ages,
-            "schools": schools,
-            "also": also,
-            "measures": measures,
-            "vaccines": vaccines,
-        },
-    )
+        places = region.region if isinstance(region, Scenario) else region
+        in_force = InForce.from_arrays(places, in_force)
+    parts: dict[str, Any]
+    parts = {"disease": disease, "goal": goal, "cost": curve, "limits": limits, "state": state}
+    parts |= {"sectors": sectors, "in_force": in_force, "ages": ages, "schools": schools}
+    parts |= {"gap": gap, "also": also, "measures": measures, "vaccines": vaccines}
+    scenario = _scenario(region, parts)
     if (confidence := scenario.goal.confidence) is not None:
         from epiplan.studies.uncertainty.confidence import with_confidence
 
@@ -124,7 +113,6 @@ def plan(
     if compare is None:
         return found
     from epiplan.inputs.plan_file import read_plan
-    from epiplan.model.arrays import per_area
 
     compare = compare.to_frame() if isinstance(compare, Plan) else compare
     if isinstance(compare, Path | str) or hasattr(compare, "columns"):
@@ -201,11 +189,8 @@ def _scenario(subject: Region | Scenario, parts: Mapping[str, Any]) -> Scenario:
     given = {name: part for name, part in parts.items() if part is not None}
     for name, hint in get_type_hints(Scenario).items():
         kind = (get_args(hint) or (hint,))[0]
-        if (
-            name in given
-            and name not in ("gap", "also", "measures")
-            and not isinstance(given[name], kind)
-        ):
+        is_plain = name in ("gap", "also", "measures")
+        if name in given and not is_plain and not isinstance(given[name], kind):
             raise InputError(f"{name} is {given[name]!r}. Give an epiplan.{kind.__name__}.")
     if isinstance(subject, Scenario):
         return replace(subject, **given) if given else subject

@@ -1,10 +1,10 @@
 """A calibration as a result: its summary, its table and its terminal lines."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import asdict
 from datetime import date, timedelta
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from epiplan.errors import InputError
 from epiplan.inputs.reading import Reading
@@ -24,27 +24,10 @@ DEATH_SHARE, DEATH_DAYS = 0.0066, 18.0
 Wanted = TypeVar("Wanted", bound=SeriesSettings)
 
 
-@dataclass(frozen=True)
-class Reporting:
+class Reporting(NamedTuple):
     reporting_rate: float
     delay_days: float
     delay_spread: float
-
-
-@dataclass(frozen=True, eq=False)
-class Fitted:
-    """`interval` says what a parameter's low and high are, and `method` how it was found."""
-
-    calibration: Calibration
-    observed: str
-    interval: str
-    method: str
-    settings: Settings
-    readings: Sequence[Reading]
-    notes: Sequence[Note] = ()
-    summary: Mapping[str, Any] = field(default_factory=dict)
-    files: Mapping[str, Content] = field(default_factory=dict)
-    r0: float | None = None  # as the scenario now has it
 
 
 def with_severity(
@@ -87,13 +70,28 @@ def observation(
     return Reporting(rate, delay, spread), [note]
 
 
-def calibration_result(fitted: Fitted, with_page: bool) -> Result:
-    found = fitted.calibration
-    notes = [*found.notes, *_doubts(found), *fitted.notes]
+def calibration_result(
+    found: Calibration,
+    observed: str,
+    settings: Settings,
+    readings: Sequence[Reading],
+    *,
+    interval: str,
+    method: str,
+    notes: Sequence[Note],
+    summary: Mapping[str, Any],
+    files: Mapping[str, Content] | None = None,
+    r0: float | None = None,
+) -> Result:
+    """`interval` says what a parameter's low and high are, and `method` how it was found.
+
+    `settings` hold the fitted values, and `r0` is the one among them.
+    """
+    notes = [*found.notes, *_fit_notes(found), *notes]
     cautions = [CautionSettings(**note.record) for note in notes if note.is_prominent]  # type: ignore[arg-type]
-    record = FittedSettings(until=found.reports.dates[-1], r0=fitted.r0, cautions=cautions or None)
+    record = FittedSettings(until=found.reports.dates[-1], r0=r0, cautions=cautions or None)
     summary = {
-        "observed": fitted.observed,
+        "observed": observed,
         "start": found.reports.origin + timedelta(1),
         "end": found.reports.dates[-1],
         "parameters": {name: asdict(one) for name, one in found.parameters.items()},
@@ -103,54 +101,46 @@ def calibration_result(fitted: Fitted, with_page: bool) -> Result:
             "error": found.holdout_error,
             "naive_error": found.naive_error,
         },
-        **fitted.summary,
+        **summary,
     }
-    page = partial(calibration_page, found, fitted.observed, fitted.interval, fitted.method)
     return Result(
         "calibration",
         summary,
-        _lines(fitted, summary["start"]),
-        {"fit.csv": found.to_frame(), **fitted.files},
-        fitted.settings.model_copy(update={"fitted": record}),
-        fitted.readings,
+        _lines(found, observed, interval, summary["start"]),
+        {"fit.csv": found.to_frame(), **(files or {})},
+        settings.model_copy(update={"fitted": record}),
+        readings,
         notes,
-        page if with_page else None,
+        partial(calibration_page, found, observed, interval, method),
     )
 
 
-def _lines(fitted: Fitted, start: date) -> list[str]:
-    found, reports = fitted.calibration, fitted.calibration.reports
-    width = max(map(len, found.parameters))
+def _lines(found: Calibration, observed: str, interval: str, start: date) -> list[str]:
+    reports, width = found.reports, max(map(len, found.parameters))
     return [
-        f"Fitted to {reports.counts.sum():,.0f} {fitted.observed} from {start} to "
-        f"{reports.dates[-1]} ({fitted.interval} in brackets):",
+        f"Fitted to {reports.counts.sum():,.0f} {observed} from {start} to "
+        f"{reports.dates[-1]} ({interval} in brackets):",
         *(
             f"  {name:{width}}  {figure(one.value)} ({figure(one.low)} to {figure(one.high)})"
             for name, one in found.parameters.items()
         ),
         f"Fitted without the last {found.holdout_days} days, it misses them by "
-        f"{figure(found.holdout_error)} {fitted.observed} a day; carrying on the week before "
+        f"{figure(found.holdout_error)} {observed} a day; carrying on the week before "
         f"misses by {figure(found.naive_error)}.",
         f"To plan with the fitted values, run `epiplan plan` on the {SCENARIO} written here.",
     ]
 
 
-def _doubts(found: Calibration) -> list[Note]:
-    notes = []
+def _fit_notes(found: Calibration) -> Iterator[Note]:
     if found.holdout_error > found.naive_error:
-        notes.append(
-            warning(
-                "forecast-loses",
-                "on the held-out days the model forecasts worse than carrying on the week "
-                "before. Look at the fit before you plan with it.",
-            )
+        yield warning(
+            "forecast-loses",
+            "on the held-out days the model forecasts worse than carrying on the week before. "
+            "Look at the fit before you plan with it.",
         )
     if found.reports.corrected:
-        notes.append(
-            Note(
-                "counts-corrected",
-                f"{found.reports.corrected} report(s) gave a total that later fell. Their days "
-                "were counted together with the next report's.",
-            )
+        yield Note(
+            "counts-corrected",
+            f"{found.reports.corrected} report(s) gave a total that later fell. Their days were "
+            "counted together with the next report's.",
         )
-    return notes

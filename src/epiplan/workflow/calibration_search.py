@@ -17,8 +17,9 @@ from epiplan.model.note import Note
 from epiplan.progress import progress
 from epiplan.studies.calibration.reports import ReportSeries
 from epiplan.studies.calibration.search import KEPT, Ensemble, Range, fit_grid, fit_search
-from epiplan.workflow.calibration import Fitted
-from epiplan.workflow.engines import Options
+from epiplan.workflow.calibration import calibration_result
+from epiplan.workflow.result import Result
+from epiplan.workflow.verbs import Options
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,9 +125,16 @@ def _ranges(settings: SearchSettings, defaults: Mapping[str, Range]) -> dict[str
     return ranges
 
 
-def fitted(
-    found: Ensemble, target: Target, runs: int, settings: Settings, readings: Sequence[Reading]
-) -> Fitted:
+def search_result(
+    found: Ensemble,
+    target: Target,
+    runs: int,
+    settings: Settings,
+    readings: Sequence[Reading],
+    notes: Sequence[Note],
+    summary: Mapping[str, Any],
+) -> Result:
+    """`settings` hold the fitted values. `notes` and `summary` are the engine's own."""
     tried, wanted = len(found.points), target.settings
     method = (
         f"A {wanted.method} tried {tried:,} sets of values, with {runs} runs each, and kept the "
@@ -134,20 +142,16 @@ def fitted(
         "confidence interval."
     )
     first = (wanted.day_zero or target.reports.origin) + timedelta(1)
-    return Fitted(
+    day_zero = f"The simulation's first day is {first}. Set calibration.day_zero to move it."
+    search = {"method": wanted.method, "points": tried, "runs": tried * runs, "kept": found.kept}
+    return calibration_result(
         found,
         wanted.observed,
-        "the range of the fits kept",
-        method,
-        settings,
+        settings.model_copy(update={"calibration": wanted}),
         (*readings, target.reading),
-        [
-            Note("fit-method", method),
-            Note(
-                "day-zero",
-                f"The simulation's first day is {first}. Set calibration.day_zero to move it.",
-            ),
-        ],
-        {"method": wanted.method, "points": tried, "runs": tried * runs, "kept": found.kept},
-        {"fits.csv": found.tried()},
+        interval="the range of the fits kept",
+        method=method,
+        notes=[Note("fit-method", method), Note("day-zero", day_zero), *notes],
+        summary={**search, **summary},
+        files={"fits.csv": found.tried()},
     )

@@ -1,26 +1,23 @@
 """Set stored results side by side, without their inputs and without solving anything."""
 
-import hashlib
 import json
 import tomllib
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from fnmatch import fnmatch
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 import pandas as pd
 
 from epiplan.errors import InputError, listing
-from epiplan.inputs.settings import Section
-from epiplan.model.note import Note, caution
+from epiplan.model.note import Level, Note, caution
 from epiplan.report.folder import digest, read_summary
 from epiplan.report.sections import comparison as shown
 from epiplan.report.sections.comparison import Compared
 from epiplan.spreadsheet import unguard
+from epiplan.workflow import assumptions
 from epiplan.workflow.engines import ENGINES
 from epiplan.workflow.result import GENERATED, SCENARIO, Result
 
-_NOT_ASSUMED = ("format", "title", "report")
 _MUST_AGREE = {"kind": "kind", "unit": "unit of value", "days": "days run", "as_of": "date of data"}
 
 
@@ -33,7 +30,7 @@ def run_comparison(folders: Sequence[Path], out: Path) -> Result:
     notes: list[Note] = []
     results = [_read(folder, _label(folder.resolve(), homes), notes) for folder in folders]
     notes += _cautions(results)
-    differences, outcomes = _differences(results), shown.outcomes(results)
+    differences, outcomes = assumptions.differences(results), shown.outcomes(results)
     parts = {"assumption": differences, "outcome": outcomes, "activity": shown.activities(results)}
     table = pd.concat(frame.astype("string").assign(part=part) for part, frame in parts.items())
     labels = [one.label for one in results]
@@ -107,9 +104,8 @@ def _cautions(results: Sequence[Compared]) -> Iterator[Note]:
     traits = {what: [one.summary.get(key) for one in results] for key, what in _MUST_AGREE.items()}
     for what, values in {**traits, "model": [one.engine for one in results]}.items():
         if len({str(value) for value in values if value}) > 1:
-            each = "; ".join(
-                f"{one.label}: {v}" for one, v in zip(results, values, strict=True) if v
-            )
+            pairs = zip(results, values, strict=True)
+            each = "; ".join(f"{one.label}: {value}" for one, value in pairs if value)
             text = f"The results differ in their {what} ({each}), so their figures are not alike."
             yield caution("results-unlike", text)
     first, *others = [one for one in results if one.areas is not None] or results[:1]
@@ -123,99 +119,5 @@ def _cautions(results: Sequence[Compared]) -> Iterator[Note]:
     for note in dict.fromkeys(note for one in results for note in one.cautions):
         owners = [one.label for one in results if note in one.cautions]
         text = f"{', '.join(owners)}: {note.record['text']}"
-        yield (
-            note
-            if len(owners) == len(results)
-            else Note(note.code, text, "warning" if note.level == "warning" else "caution")
-        )
-
-
-def _differences(results: Sequence[Compared]) -> pd.DataFrame:
-    given = {one.label: _assumed(one) for one in results if one.keys or one.summary["inputs"]}
-    rows = []
-    for key in dict.fromkeys(key for keys in given.values() for key in keys):
-        described = {one.label: _described(key, one) for one in results}
-        values = {label: keys.get(key, described[label][1]) for label, keys in given.items()}
-        # A file is the same wherever it lies, and whatever it is called.
-        same = [v[1] if isinstance(v, tuple) else v for v in values.values()]
-        if any(value != same[0] for value in same):
-            text = next((text for text, _ in described.values() if text), "")
-            rows.append(
-                {"key": key, "description": text} | {k: _text(v) for k, v in values.items()}
-            )
-    return pd.DataFrame(rows, columns=["key", "description", *(one.label for one in results)])
-
-
-def _assumed(result: Compared) -> dict[str, Any]:
-    """By dotted key. Files become their name and a hash of their contents."""
-    inputs, named = result.summary["inputs"], set[str]()
-
-    def contents(name: str, paths: Sequence[str]) -> tuple[str, str]:
-        named.update(paths)
-        hashes = sorted(inputs[path] for path in paths)
-        return name, hashes[0] if len(paths) == 1 else hashlib.sha256(
-            str(hashes).encode()
-        ).hexdigest()
-
-    def flat(key: str, value: Any) -> Iterator[tuple[str, Any]]:
-        if isinstance(value, list) and any(isinstance(v, dict) or str(v) in inputs for v in value):
-            value = dict(enumerate(value, start=1))
-        if isinstance(value, dict):
-            yield from (pair for k, v in value.items() for pair in flat(f"{key}.{k}", v))
-            return
-        paths = [p for p in inputs if isinstance(value, str) and (p == value or fnmatch(p, value))]
-        yield key, contents(Path(value).name, paths) if paths else value
-
-    found = dict(p for k, v in result.keys.items() if k not in _NOT_ASSUMED for p in flat(k, v))
-    if rest := [path for path in inputs if path not in named]:
-        found["other files"] = contents(listing((Path(path).name for path in rest), 3), rest)
-    return found | {"epiplan version": result.summary["version"]}
-
-
-def _described(key: str, result: Compared) -> tuple[str, Any]:
-    """The key's description, and its default, which an earlier release may not have written."""
-    kinds, text, default, table = _sections(_schema(result.engine)), "", None, result.keys
-    for name in key.split("."):
-        field = next((k.model_fields[name] for k in kinds if name in k.model_fields), None)
-        if field is None:
-            return text, None
-        is_plain = isinstance(field.default, str | int | float) and isinstance(table, Mapping)
-        text, default = field.description or text, field.default if is_plain else None
-        kinds = _sections(field.annotation)
-        absent: Any = None if field.default is None else {}
-        table = table.get(name, absent) if isinstance(table, Mapping) else None
-    return text, default
-
-
-def _sections(kind: Any) -> list[type[Section]]:
-    if not get_args(kind) and isinstance(kind, type) and issubclass(kind, Section):
-        return [kind]
-    return [section for part in get_args(kind) for section in _sections(part)]
-
-
-def _schema(engine: str | None) -> type[Section]:
-    from epiplan.inputs.agents.settings import AgentScenarioSettings
-    from epiplan.inputs.areas.settings import AreaSettings
-    from epiplan.inputs.network.settings import NetworkSettings
-    from epiplan.inputs.venues.settings import VenueSettings
-
-    others: dict[str, type[Section]] = {
-        "agents": AgentScenarioSettings,
-        "network": NetworkSettings,
-        "venues": VenueSettings,
-    }
-    return others.get(engine or "", AreaSettings)
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, tuple):
-        return f"{value[0]} (contents {value[1][:8]})"
-    if isinstance(value, list):
-        return ", ".join(map(_text, value))
-    return (
-        "not set"
-        if value is None
-        else str(value).lower()
-        if isinstance(value, bool)
-        else str(value)
-    )
+        level: Level = "warning" if note.level == "warning" else "caution"
+        yield note if len(owners) == len(results) else Note(note.code, text, level)

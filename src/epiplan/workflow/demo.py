@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from epiplan.inputs.document import Document
-from epiplan.workflow.engines import Options, engine_named
+from epiplan.workflow.engines import engine_named
 from epiplan.workflow.result import SCENARIO, Result, save
+from epiplan.workflow.verbs import Options
 
 INPUTS = "inputs"
 

@@ -23,6 +23,7 @@ from epiplan.model.arrays import Floats, positions
 from epiplan.model.disease import Disease
 from epiplan.workflow.areas.estimate import interval_assumed, of_cases, of_reported
 from epiplan.workflow.loaded import LoadedScenario
+from epiplan.workflow.result import notes_of
 
 
 def estimate(
@@ -125,8 +126,7 @@ def _of_file(
     changes |= {} if as_of is None else {"cases.as_of": as_of}
     reported = load_reported(Document.read(path).with_keys(changes))
     found = of_reported(reported, backtest)
-    read = (note for reading in reported.readings for note in reading.notes)
-    return replace(found, notes=(*found.notes, *read))
+    return replace(found, notes=(*found.notes, *notes_of(reported.readings)))
 
 
 def _by_area(

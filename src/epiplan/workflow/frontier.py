@@ -8,8 +8,8 @@ from epiplan.model.note import Note
 from epiplan.report.sections.frontier import frontier_page
 from epiplan.report.words import noun
 from epiplan.studies.frontier import Frontier, frontier
-from epiplan.workflow.engines import Engine
 from epiplan.workflow.result import Result
+from epiplan.workflow.verbs import Engine
 
 
 def run_frontier(engine: Engine, targets: int | Sequence[float]) -> Result:
@@ -21,10 +21,7 @@ def run_frontier(engine: Engine, targets: int | Sequence[float]) -> Result:
         missed = listing(f"{target:g}" for target in found.unreachable)
         notes.append(Note("targets-unreachable", f"The limits allow no plan at R = {missed}."))
     summary = {"r_before": found.answers[0].r_before, "unit": unit, "gap": table["gap"].max()}
-    files, page = (
-        {"frontier.csv": table},
-        partial(frontier_page, found) if settings.has_page else None,
-    )
+    files, page = {"frontier.csv": table}, partial(frontier_page, found)
     return Result("frontier", summary, _lines(found), files, settings, readings, notes, page)
 
 

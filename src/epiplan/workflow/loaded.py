@@ -13,7 +13,7 @@ from epiplan.model.question import Question
 from epiplan.simulation.trajectory import Trajectory
 
 if TYPE_CHECKING:
-    from epiplan.workflow.engines import Engine
+    from epiplan.workflow.verbs import Engine
 
 P = ParamSpec("P")
 T = TypeVar("T")

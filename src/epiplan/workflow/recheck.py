@@ -2,14 +2,13 @@
 
 import math
 
-from epiplan.errors import ProofError
 from epiplan.model.arrays import Floats
 from epiplan.model.question import Question
 from epiplan.planning.baselines import Comparison
 from epiplan.planning.problem import Problem
 from epiplan.planning.proof import Proof, prove
 from epiplan.workflow.claims import Claims
-from epiplan.workflow.stored import PLAN, Stored
+from epiplan.workflow.stored import Stored
 
 _EIGENVALUE = 2e-6  # how well two computations of R agree
 _PROVEN_BOUND = 2.1e-4  # how far above R a large plan's r_after may be
@@ -20,12 +19,8 @@ _NO_MARGIN = dict.fromkeys(("confidence", "confidence_draws", "r_goal"))
 def verify_answer(question: Question, stored: Stored, has_margin: bool = False) -> list[str]:
     """What holds of the stored answer. Raises ProofError at the first claim that doesn't."""
     claims, budget, problem = stored.claims, question.budget, Problem.of(question)
-    activity, certificate = stored.plan(question), stored.certificate()
     target = claims.number("r_target") if question.r_target is None else question.r_target
-    try:
-        proof = prove(question, activity, target, certificate)
-    except ProofError as error:
-        raise stored.fault(PLAN, error) from None
+    activity, proof = stored.proven(question, lambda x, given: prove(question, x, target, given))
     claims.agree({"r_target": target, "budget": budget, **_NO_HEALTH})
     lines = [
         f"The plan keeps its limits, and R is at most {target:.6g}.",
@@ -50,14 +45,8 @@ def verify_cost(question: Question, claims: Claims, activity: Floats, bound: flo
     claims.between("cost_lower_bound", -math.inf, min(bound, cost))
     claims.agree({"gap": cost - claims.number("cost_lower_bound")})
     claims.agree({"value_kept": question.value_kept(activity), "total_value": levers.value.sum()})
-    claims.agree(
-        {
-            "schooling_kept": None
-            if levers.schooling is None
-            else levers.schooling @ question.output(activity)
-        }
-    )
-    claims.agree({"kind": "plan", "unit": levers.unit})
+    schooling = None if levers.schooling is None else levers.schooling @ question.output(activity)
+    claims.agree({"schooling_kept": schooling, "kind": "plan", "unit": levers.unit})
     return (
         f"It costs {cost:z.6f}, and no plan that meets the goal costs less than "
         f"{min(bound, cost):z.6f} (gap {max(cost - bound, 0):.1e})."
@@ -74,10 +63,8 @@ def verify_comparison(
     question, claims, done = comparison.question, stored.claims, []
     claims.agree({"r_before": comparison.problem.r_before}, _EIGENVALUE)
     claims.agree({} if has_margin else _NO_MARGIN)
-    known, kept = (
-        comparison.baselines(("none", "uniform")[: 1 + rederive], False),
-        stored.baselines(len(question.levers)),
-    )
+    known = comparison.baselines(("none", "uniform") if rederive else ("none",), False)
+    kept = stored.baselines(len(question.levers))
     for name, own in claims.each("baselines"):
         if name not in known and name not in kept:
             continue

@@ -1,6 +1,6 @@
 """What a job produces, and how it becomes a result folder."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,7 +15,7 @@ from epiplan.report.folder import PLANS, digest, write_folder
 from epiplan.version import FORMAT, __version__
 
 if TYPE_CHECKING:
-    from epiplan.report.page import Page
+    from epiplan.report.page import Page, PageSection
 
 SCENARIO = "scenario.toml"
 GENERATED = Note("generated", "These inputs are generated. They describe no real place or people.")
@@ -26,7 +26,7 @@ class Result:
     """`summary` gains the format, version, notes and hashes when it is saved.
 
     `page` builds the report from the full list of notes. It is a function so that a sweep, which
-    needs only the summary, never pays for it.
+    needs only the summary, never pays for it. Settings with `report.page = false` drop it.
     """
 
     kind: str  # such as "plan", "schedule" or "simulation"
@@ -39,12 +39,31 @@ class Result:
     page: "Callable[[Sequence[Note]], Page] | None" = field(default=None, repr=False)
     title: str | None = None  # of a result without settings
 
+    def __post_init__(self) -> None:
+        if self.settings is not None and not self.settings.has_page:
+            object.__setattr__(self, "page", None)
+
     @property
     def all_notes(self) -> tuple[Note, ...]:
         made_up = [GENERATED] if self.settings and self.settings.generated else []
-        read = [note for reading in self.readings for note in reading.notes]
         carried = self.settings.notes(self.kind != "calibration") if self.settings else []
-        return tuple(dict.fromkeys(map(Note.of, [*made_up, *carried, *self.notes, *read])))
+        every = [*made_up, *carried, *self.notes, *notes_of(self.readings)]
+        return tuple(dict.fromkeys(map(Note.of, every)))
+
+
+@dataclass(frozen=True, eq=False)
+class ResultPart:
+    """What only some scenarios add to a result."""
+
+    sections: Sequence["PageSection | None"] = ()
+    summary: Mapping[str, Any] = field(default_factory=dict)
+    files: Mapping[str, Content] = field(default_factory=dict)
+    lines: Sequence[str] = ()
+    notes: Sequence[Note] = ()
+
+
+def notes_of(readings: Iterable[Reading]) -> list[Note]:
+    return [note for reading in readings for note in reading.notes]
 
 
 def save(

@@ -20,7 +20,7 @@ from epiplan.workflow.engines import engine_named
 _TABLES = ("areas", "flows", "value", "cases", "shapes")
 _SIDECARS = (".dbf", ".shx", ".prj", ".cpg", ".toml")
 _GRAVITY = '[flows]\nmodel = "gravity"           # ASSUMED: give a `file` of trips in its place'
-_SCHEMAS: Mapping[str, type[Settings]] = {
+SCHEMAS: Mapping[str, type[Settings]] = {
     "areas": AreaSettings,
     "venues": VenueSettings,
     "agents": AgentScenarioSettings,
@@ -30,7 +30,7 @@ _SCHEMAS: Mapping[str, type[Settings]] = {
 
 def json_schema(kind: str) -> dict[str, Any]:
     engine_named(kind)  # which refuses an unknown one
-    own = _SCHEMAS[kind].model_json_schema() | {"title": f"An epiplan scenario: {kind}"}
+    own = SCHEMAS[kind].model_json_schema() | {"title": f"An epiplan scenario: {kind}"}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **own}
 
 

@@ -1,10 +1,11 @@
 """A result folder as `verify` reads it. A damaged file is a failed proof."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
@@ -21,6 +22,9 @@ PLAN = "plan.csv"
 SCHEDULE = "schedule.csv"
 CERTIFICATE = "certificate.json"
 BASELINES = "baselines.json"
+BY_AGE = "by_age.csv"
+DOSES = "doses.csv"
+T = TypeVar("T")
 
 
 def baselines_file(policies: Mapping[str, Schedule]) -> dict[str, str]:
@@ -51,6 +55,16 @@ class Stored:
             stored = json.loads((self.folder / CERTIFICATE).read_bytes())
             kind = stored.pop("kind")
             return Certificate(kind, {k: np.array(v, dtype=np.float64) for k, v in stored.items()})
+
+    def proven(
+        self, question: Question, prove: Callable[[Floats, Certificate], T]
+    ) -> tuple[Floats, T]:
+        """The plan, and what `prove` makes of it and its certificate."""
+        activity, certificate = self.plan(question), self.certificate()
+        try:
+            return activity, prove(activity, certificate)
+        except ProofError as error:
+            raise self.fault(PLAN, error) from None
 
     def baselines(self, levers: int) -> dict[str, Schedule]:
         """Empty for a folder of the first release, which did not keep them."""

@@ -18,10 +18,11 @@ from epiplan.report.contents import Content
 from epiplan.report.sections.sweep import sweep_page
 from epiplan.studies.runner import Runner
 from epiplan.studies.sweep import Finding, Point, Sweep, figures_of, grid
-from epiplan.workflow.engines import Options, load_engine
+from epiplan.workflow.engines import load_engine
 from epiplan.workflow.parcel import Parcel, portable
 from epiplan.workflow.result import Result
 from epiplan.workflow.stored import PLAN
+from epiplan.workflow.verbs import Options
 
 Verb = Literal["plan", "simulate"]
 _PLAN_COLUMNS = ("id", "name", "sector", "activity")
@@ -130,12 +131,8 @@ def run_sweep(
     notes = _notes(found)
     if missed:
         labels = listing((f"({_label(found.points[k])})" for k in missed), 3)
-        notes.insert(
-            0,
-            warning(
-                "points-unreachable", f"the goal is out of reach at {labels}. sweep.csv says why."
-            ),
-        )
+        text = f"the goal is out of reach at {labels}. sweep.csv says why."
+        notes.insert(0, warning("points-unreachable", text))
     files: dict[str, Content] = {"sweep.csv": table}
     if any(finding.plan is not None for finding in found.findings):
         files["plans.csv"] = found.plan_pieces()
@@ -184,16 +181,11 @@ def _lines(table: pd.DataFrame, columns: Sequence[str]) -> list[str]:
     def number(value: float) -> str:
         return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
 
-    text = (
-        table[list(columns)]
-        .head(_MOST_LINES)
-        .to_string(index=False, na_rep="-", float_format=number)
-    )
-    more = len(table) - _MOST_LINES
-    return [
-        *text.splitlines(),
-        *([f"{counted(more, 'more point is', 'more points are')} in sweep.csv."] * (more > 0)),
-    ]
+    first = table[list(columns)].head(_MOST_LINES)
+    lines: list[str] = first.to_string(index=False, na_rep="-", float_format=number).splitlines()
+    if (more := len(table) - _MOST_LINES) > 0:
+        lines.append(f"{counted(more, 'more point is', 'more points are')} in sweep.csv.")
+    return lines
 
 
 def _label(point: Point) -> str:

@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 from epiplan.inputs.reading import Reading
-from epiplan.model.note import Note, caution, warning
-from epiplan.planning.proof import broken_limit
+from epiplan.model.note import Note, caution
 from epiplan.report.sections.uncertainty import findings, uncertainty_page, what_is_drawn
 from epiplan.studies.uncertainty.study import try_in_draws
-from epiplan.workflow.engines import Engine, Options
+from epiplan.workflow.given_plan import limit_notes
 from epiplan.workflow.result import Result
+from epiplan.workflow.verbs import Engine, Options
 
 _ASSUMED = {"transmission": (0.9, 1.1)}
 
@@ -22,11 +22,8 @@ def run_uncertainty(engine: Engine, options: Options) -> Result:
         notes = list(subject.notes)
         if options.plan_file is not None:
             readings.append(Reading("plan", (options.plan_file, *subject.files)))
-        if (asked := options.plan_file and subject.question) and (
-            broken := broken_limit(asked.levers, asked.costs.transmission(subject.activity))
-        ):
-            text = f"the plan breaks the scenario's limits. {broken}"
-            notes.append(warning("limits-broken", text))
+        if asked := options.plan_file and subject.question:
+            notes += limit_notes(asked.levers, [asked.costs.transmission(subject.activity)])
         if not (subject.has_flows or uncertainty.intervals or subject.disease.name == "covid-2020"):
             uncertainty = replace(uncertainty, intervals=_ASSUMED)
             text = "No interval was given, so transmission is assumed to be known to within 10%."
@@ -42,7 +39,5 @@ def run_uncertainty(engine: Engine, options: Options) -> Result:
         engine.settings.model_copy(update={"uncertainty": section}),
         readings,
         notes,
-        (lambda every: uncertainty_page(found, [drawn, *every]))
-        if engine.settings.has_page
-        else None,
+        lambda every: uncertainty_page(found, [drawn, *every]),
     )

@@ -23,7 +23,7 @@ _ROUNDS = 4
 
 
 class AreaModel:
-    """The epidemic starts one delay before the reports, already growing at its own pace.
+    """The epidemic starts one delay before the reports, already growing at its own rate.
 
     `given` holds the reporting rate, the delay and its spread; `also_fit` names those to be fitted.
     `earlier` is each area's reports before the first count, and `pattern` its share of the
@@ -46,9 +46,8 @@ class AreaModel:
         if scenario.ages is not None:
             touched = earlier / given[RATE]
             shares = scenario.ages.shared(touched, scenario.ages.incidence())
-        self._earlier, self._pattern = (
-            (one[:, None] * shares).ravel() for one in (earlier, pattern)
-        )
+        self._earlier = (earlier[:, None] * shares).ravel()
+        self._seeded = (pattern[:, None] * shares).ravel()
         self._unprotected = scenario.unprotected
         self._lead = round(given[DELAY])
         self.start = reports.origin - timedelta(self._lead)
@@ -57,7 +56,7 @@ class AreaModel:
         model = self._equations.transmission
         self._exposure = model.force(self._levels.get(0), model.people[None])[0]
         self.names = ("r0", *(f"r0_from_{day}" for day in changes), INITIAL, *also_fit)
-        self._trace_back(self._pattern)
+        self._trace_back(self._seeded)
 
     @property
     def bounds(self) -> Floats:
@@ -77,11 +76,8 @@ class AreaModel:
         design = np.column_stack([np.ones(len(days)), spent])
         level, *growth = np.linalg.lstsq(design, np.log(reports.counts / reports.spans + 0.5))[0]
         r0 = [disease.r_for_growth(g) for g in np.clip(growth, -disease.slowest_rate / 2, 0.5)]
-        r0 = (
-            list(np.divide(r0, max(float(self._exposure @ self._pattern), 0.05)))
-            if self._levels
-            else r0
-        )
+        if self._levels:
+            r0 = list(np.divide(r0, max(float(self._exposure @ self._seeded), 0.05)))
         infected = np.exp(level) / self._given[RATE] * disease.days_in_stage.sum()
         others = [max(self._given[name], 1e-5) for name in self.names[len(r0) + 1 :]]
         return [np.log([*one, infected, *others]) for one in (r0, [2.0] * len(r0))]
@@ -106,8 +102,8 @@ class AreaModel:
         for _ in range(_ROUNDS):
             people, _ = self._first_day(self._values(guess))
             new = np.concatenate([*self._infections(people, guess, FIRST_DAYS)]).sum(axis=(0, 1))
-            moved = self._pattern * ratio(shares * new.sum(), new).clip(0.5, 2.0)
-            self._pattern = moved / moved.sum()
+            moved = self._seeded * ratio(shares * new.sum(), new).clip(0.5, 2.0)
+            self._seeded = moved / moved.sum()
 
     def _values(self, logarithms: Floats) -> dict[str, Floats]:
         values = {name: np.full(len(logarithms), value) for name, value in self._given.items()}
@@ -125,18 +121,17 @@ class AreaModel:
     def _first_day(self, values: Mapping[str, Floats]) -> tuple[Floats, Floats]:
         """The people, as compartments × rows × areas, and each row's growth rate."""
         disease, population = self._disease, self._equations.population
-        infected = np.minimum(np.outer(values[INITIAL], self._pattern), population)
+        infected = np.minimum(np.outer(values[INITIAL], self._seeded), population)
         if disease.immunity:
             touched = np.clip(np.outer(1 / values[RATE], self._earlier), infected, population)
             susceptible = self._unprotected * (population - touched)
         else:
             susceptible = np.maximum(self._unprotected * population - infected, 0.0)
         at_risk = ratio(susceptible * self._exposure, population)
-        r = values["r0"] * (at_risk @ self._pattern)
+        r = values["r0"] * (at_risk @ self._seeded)
         if len((model := self._equations.transmission).bands) > 1:  # which are not infected alike
-            r = values["r0"] * (
-                susceptible @ model.force(self._levels.get(0), self._pattern[None])[0]
-            )
+            force = model.force(self._levels.get(0), self._seeded[None])[0]
+            r = values["r0"] * (susceptible @ force)
         infection = np.outer(disease.entry, disease.infectiousness) / disease.infectious_days
         rates = np.linalg.eigvals(r[:, None, None] * infection - disease.progression)
         growth = np.maximum(rates.real.max(axis=1), -0.9 * disease.slowest_rate)

@@ -1,7 +1,8 @@
 """Fit the area equations to reported cases or deaths."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
+from itertools import compress
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -80,10 +81,7 @@ def calibrate(
         )
     epidemic = scenario if isinstance(scenario, Epidemic) else _epidemic(scenario)
     region, disease = epidemic.scenario.region, epidemic.scenario.disease
-    given = {
-        RATE: reporting_rate,
-        DELAY: disease.latent_days if delay_days is None else delay_days,
-    }
+    given = {RATE: reporting_rate, DELAY: disease.latent_days if delay_days is None else delay_days}
     require_number(given[RATE], "The reporting rate", high=1.0, above=True)
     require_number(given[DELAY], "calibration.delay_days", high=60.0)
     require_number(delay_spread, "calibration.delay_spread", high=1.0)
@@ -116,7 +114,10 @@ def calibrate(
         onward = np.array([learned.get(name, trial.best[len(seen)]) for name in whole.names])
         found = maximise(whole, reports, [onward, whole.guesses()[0]], whole.bounds)
         curves = found.curve(whole, reports), trial.curve(early.carried_on(reports), reports)
-    notes = [*ambiguities(whole.names, found.reach), *_notes(found, whole, changes[len(seen) :])]
+    notes = [
+        *ambiguities(whole.names, found.covariance),
+        *_notes(found, whole, changes[len(seen) :]),
+    ]
     return Calibration(_estimates(found, whole), reports, training, *curves, tuple(notes))
 
 
@@ -162,39 +163,30 @@ def _by_area(
 
 
 def _estimates(found: Maximum, model: AreaModel) -> dict[str, FittedValue]:
-    half = np.sqrt(np.diag(found.reach))
+    half = np.sqrt(np.diag(found.covariance))
     rows = np.exp(np.clip(found.best + np.outer([0, -1, 1], half), *model.bounds))
     return {name: FittedValue(*row) for name, row in zip(model.names, rows.T.tolist(), strict=True)}
 
 
-def _notes(found: Maximum, model: AreaModel, unseen: Sequence[date]) -> list[Note]:
+def _notes(found: Maximum, model: AreaModel, unseen: Sequence[date]) -> Iterator[Note]:
     at_edge = np.abs(found.best - model.bounds).min(axis=0) < 1e-2
-    notes = [
-        warning(
-            "fit-at-edge",
-            f"{name} ended at the edge of its range, so the model does not explain these data.",
-        )
-        for name, edge in zip(model.names, at_edge, strict=True)
-        if edge and name != RATE
-    ]
-    if found.persistence > _PERSISTENT:
-        notes.append(
-            Note(
-                "misses-persist",
-                "The fit misses the data in the same direction for days on end (correlation "
-                f"{found.persistence:.2f}), so the intervals were widened. If transmission or "
-                "testing changed, add the date to calibration.changes.",
+    for name in compress(model.names, at_edge):
+        if name != RATE:
+            yield warning(
+                "fit-at-edge",
+                f"{name} ended at the edge of its range, so the model does not explain these data.",
             )
+    if found.autocorrelation > _PERSISTENT:
+        yield Note(
+            "misses-persist",
+            "The fit misses the data in the same direction for days on end (correlation "
+            f"{found.autocorrelation:.2f}), so the intervals were widened. If transmission or "
+            "testing changed, add the date to calibration.changes.",
         )
     if unseen:
-        notes.append(
-            Note(
-                "change-held-out",
-                f"The change on {unseen[0]} shows only in the held-out days, so the forecast goes "
-                "without it.",
-            )
+        yield Note(
+            "change-held-out",
+            f"The change on {unseen[0]} shows only in the held-out days, so the forecast goes "
+            "without it.",
         )
-    return [
-        *notes,
-        Note("start-of-fit", f"{INITIAL} are the people infected at the end of {model.start}."),
-    ]
+    yield Note("start-of-fit", f"{INITIAL} are the people infected at the end of {model.start}.")

@@ -30,12 +30,12 @@ _VAGUE = 1e-2  # a little information of its own keeps an unidentified parameter
 
 @dataclass(frozen=True, eq=False)
 class Maximum:
-    """`reach` is the covariance, scaled so that the root of its diagonal is half a 95% interval."""
+    """`covariance` is scaled so that the root of its diagonal is half a 95% interval."""
 
     best: Floats
-    reach: Floats
+    covariance: Floats
     dispersion: float
-    persistence: float  # ρ
+    autocorrelation: float  # ρ
 
     def curve(self, model: Model, reports: ReportSeries) -> FittedCurve:
         mean, size = model(self.best[None])[0] + _FLOOR, reports.spans / self.dispersion
@@ -73,11 +73,12 @@ def maximise(
     mean, slopes = _with_slopes(means, best)
     noise = np.sqrt(mean + dispersion * mean**2 / spans)
     residuals, weighted = (counts - mean) / noise, slopes / noise[:, None]
-    persistence = np.clip(residuals[1:] @ residuals[:-1] / (residuals @ residuals + 1e-30), 0, 0.95)
-    information = weighted.T @ weighted * (1 - persistence) / (1 + persistence)
+    lag_one = residuals[1:] @ residuals[:-1] / (residuals @ residuals + 1e-30)
+    autocorrelation = np.clip(lag_one, 0, 0.95)
+    information = weighted.T @ weighted * (1 - autocorrelation) / (1 + autocorrelation)
     covariance = np.linalg.inv(information + _VAGUE * np.eye(len(best)))
-    reach = special.stdtrit(freedom, 0.975) ** 2 * covariance
-    return Maximum(best, reach, dispersion, float(persistence))
+    scaled = special.stdtrit(freedom, 0.975) ** 2 * covariance
+    return Maximum(best, scaled, dispersion, float(autocorrelation))
 
 
 def _least(

@@ -14,7 +14,7 @@ from epiplan.studies.calibration.reports import ReportSeries
 if TYPE_CHECKING:
     import pandas as pd
 
-_TANGLED = 0.95  # a correlation at which two estimates move as one
+_CONFOUNDED = 0.95  # a correlation at which two estimates move as one
 _LOOSE = 2.0  # a ratio of an interval's ends at which that matters
 _UNKNOWN = 20.0
 
@@ -112,14 +112,14 @@ class Calibration:
 
 def ambiguities(names: Sequence[str], covariance: Floats) -> list[Note]:
     """Warnings from the covariance of the logarithms, scaled so that ±1 spans an interval."""
-    reach = np.sqrt(np.diag(covariance))
-    correlation = covariance / np.outer(reach, reach)
+    half = np.sqrt(np.diag(covariance))
+    correlation = covariance / np.outer(half, half)
     pairs = [
         (i, j)
         for i, j in combinations(range(len(names)), 2)
-        if abs(correlation[i, j]) >= _TANGLED and 2 * max(reach[i], reach[j]) >= np.log(_LOOSE)
+        if abs(correlation[i, j]) >= _CONFOUNDED and 2 * max(half[i], half[j]) >= np.log(_LOOSE)
     ]
-    tangled = [
+    confounded = [
         warning(
             "parameters-confounded",
             f"these data cannot tell {names[i]} from {names[j]} (correlation "
@@ -128,11 +128,11 @@ def ambiguities(names: Sequence[str], covariance: Floats) -> list[Note]:
         )
         for i, j in pairs
     ]
-    return tangled + [
+    return confounded + [
         warning(
             "parameter-unidentified",
             f"these data say little about {name}. Do not rely on its fitted value.",
         )
         for k, name in enumerate(names)
-        if 2 * reach[k] >= np.log(_UNKNOWN) and not any(k in pair for pair in pairs)
+        if 2 * half[k] >= np.log(_UNKNOWN) and not any(k in pair for pair in pairs)
     ]

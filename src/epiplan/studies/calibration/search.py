@@ -193,17 +193,8 @@ def _ensemble(
         if not 0.01 < place < 0.99
     ]
     parameters = {name: FittedValue(*row) for name, row in zip(names, rows, strict=True)}
-    fit = trials.curve(reports)
-    return Ensemble(
-        parameters,
-        reports,
-        training,
-        fit,
-        forecast,
-        tuple(notes),
-        points=trials.points,
-        errors=errors,
-    )
+    parts = parameters, reports, training, trials.curve(reports), forecast, tuple(notes)
+    return Ensemble(*parts, points=trials.points, errors=errors)
 
 
 def _valley(trials: _Trials, reports: ReportSeries, best: int) -> Floats:
@@ -212,5 +203,6 @@ def _valley(trials: _Trials, reports: ReportSeries, best: int) -> Floats:
     emulator = trials.emulator(reports)
     slopes = (emulator(place + steps)[0] - emulator(place - steps)[0]) / reports.spans
     slopes /= 0.04 * trials.width[:, None]
-    room = (KEPT**2 - 1) * trials.errors(reports)[best] ** 2 * len(reports.counts)
-    return np.asarray(np.linalg.inv(slopes @ slopes.T / (room + 1e-12) + 1e-2 * np.eye(len(place))))
+    excess = (KEPT**2 - 1) * trials.errors(reports)[best] ** 2 * len(reports.counts)
+    curvature = slopes @ slopes.T / (excess + 1e-12)
+    return np.asarray(np.linalg.inv(curvature + 1e-2 * np.eye(len(place))))

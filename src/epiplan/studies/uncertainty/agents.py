@@ -1,4 +1,4 @@
-"""A plan for agents in one draw, judged by one run of the simulation."""
+"""A plan for agents in one draw, evaluated by one run of the simulation."""
 
 from dataclasses import replace
 from functools import partial
@@ -31,9 +31,8 @@ def _trial(
     model: tuple[Outbreak, Goal, float], activity: Floats, _uncertainty: Uncertainty, draw: Draw
 ) -> Trial:
     outbreak, goal, stop_below = model
-    illness = replace(
-        outbreak.illness, disease=drawn_disease(outbreak.illness.disease, draw.values)
-    )
+    drawn = drawn_disease(outbreak.illness.disease, draw.values)
+    illness = replace(outbreak.illness, disease=drawn)
     beta = illness.beta * draw.values.get("transmission", 1.0)
     disease = replace(illness.disease, r0=None, r_now=None, growth_rate=None, beta=beta)
     outbreak = replace(outbreak, illness=replace(illness, disease=disease))

@@ -24,9 +24,8 @@ def area_subject(scenario: Scenario, activity: Floats) -> Subject:
     goal = held_to(scenario.goal, scenario.question, activity)
     trial = partial(_trial, light(replace(scenario, goal=goal)), activity)
     subject = Subject.standing(scenario.disease, trial, scenario.question, activity, goal)
-    return replace(
-        subject, has_flows=True, is_plain=not (scenario.sectors or scenario.ages or scenario.also)
-    )
+    is_plain = not (scenario.sectors or scenario.ages or scenario.also)
+    return replace(subject, has_flows=True, is_plain=is_plain)
 
 
 def _trial(scenario: Scenario, activity: Floats, uncertainty: Uncertainty, draw: Draw) -> Trial:

@@ -48,12 +48,10 @@ def drawn_scenario(scenario: Scenario, uncertainty: Uncertainty, draw: Draw) -> 
         people = state.infected.sum(axis=1) + state.removed
         factor = np.minimum(1 / values["reporting"], ratio(region.population, people))
         history = None if state.history is None else state.history * factor
-        state = replace(state, history=history)
-        state = replace(
-            state, infected=state.infected * factor[:, None], removed=state.removed * factor
-        )
-    drawn = replace(scenario, region=region, state=state)
-    drawn = replace(drawn, disease=drawn_disease(scenario.disease, values))
+        infected, removed = state.infected * factor[:, None], state.removed * factor
+        state = replace(state, infected=infected, removed=removed, history=history)
+    disease = drawn_disease(scenario.disease, values)
+    drawn = replace(scenario, region=region, state=state, disease=disease)
     r0 = drawn.r0 * values.get("transmission", 1.0)
     # A variation keeps its own figures, but is stronger or weaker by the same factor.
     also = [

@@ -114,11 +114,8 @@ def drawn_disease(disease: Disease, values: Mapping[str, float]) -> Disease:
     own = {key: values[key] for key in (*ALL_STRENGTHS, "home_share") if key in values}
     drawn = replace(disease, stages=stages, **own)  # type: ignore[arg-type]
     for key in ("r0", "r_now"):
-        if (
-            key not in own
-            and (strength := getattr(disease, key))
-            and drawn.stages != disease.stages
-        ):
+        strength = getattr(disease, key)
+        if strength and key not in own and drawn.stages != disease.stages:
             longer = drawn.infectious_days / disease.infectious_days
             drawn = replace(drawn, **{key: strength * longer})
     return drawn
@@ -139,11 +136,9 @@ def _changed(stage: Stage, key: str, target: str, factor: float) -> Stage:
 def _parts(name: str) -> set[str]:
     """What a parameter sets. An interval on the strength stands in for that on transmission."""
     key, _, names = name.partition(".")
-    return (
-        {"transmission"}
-        if key in ALL_STRENGTHS
-        else {f"{key}.{n}".rstrip(".") for n in names.split("+")}
-    )
+    if key in ALL_STRENGTHS:
+        return {"transmission"}
+    return {f"{key}.{n}".rstrip(".") for n in names.split("+")}
 
 
 def _median(disease: Disease, name: str) -> float:

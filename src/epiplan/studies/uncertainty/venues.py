@@ -48,8 +48,6 @@ def _trial(
     contacts = venue_contacts(places, disease.with_r0(places.city, r0, drawn.home_share))
     asked = replace(question, contacts=contacts, r_target=r_allowed(goal, drawn), budget=None)
     r, most = r_under(asked, activity), asked.r_target or 0.0
-    return (
-        Trial.replanned(r, r <= most * (1 + ROUNDING), lambda: answer(asked))
-        if most
-        else Trial(r, False)
-    )
+    if not most:
+        return Trial(r, False)
+    return Trial.replanned(r, r <= most * (1 + ROUNDING), lambda: answer(asked))

@@ -1,7 +1,7 @@
 """Calibrate a town of agents."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, astuple, dataclass, replace
+from dataclasses import replace
 from datetime import timedelta
 from functools import partial
 
@@ -18,54 +18,39 @@ from epiplan.simulation.agents.outcome import simulate_agents
 from epiplan.simulation.agents.population import population_of
 from epiplan.studies.calibration.delay import delayed
 from epiplan.studies.calibration.search import Range
-from epiplan.workflow import calibration_search as stochastic
-from epiplan.workflow.calibration import Reporting, calibration_result, observation, with_severity
-from epiplan.workflow.engines import Options
+from epiplan.workflow.calibration import Reporting, observation, with_severity
+from epiplan.workflow.calibration_search import Target, fit, search_result
 from epiplan.workflow.result import Result
+from epiplan.workflow.verbs import Options
 
 _R0_RANGE = (0.7, 10.0)  # of a well-mixed crowd
 
 
-@dataclass(frozen=True, eq=False)
-class _TownModel:
-    outbreak: Outbreak
-    runs: int
-    reporting: Reporting
-
-
 def calibrate(loaded: LoadedAgents, options: Options) -> Result:
     settings, outbreak = loaded.settings, loaded.outbreak
-    target = stochastic.Target.read(settings.calibration)
+    target = Target.read(settings.calibration)
     died = partial(_share_dying, outbreak)
     wanted, notes = with_severity(target.settings, settings, loaded.severity, died)
     reporting, assumed = observation(wanted, outbreak.illness.disease.latent_days)
-    rate = reporting.reporting_rate
-    if (
-        target.reports.counts.sum() > rate * outbreak.town.people
-        and outbreak.illness.disease.immunity
-    ):
+    rate, disease = reporting.reporting_rate, outbreak.illness.disease
+    if disease.immunity and target.reports.counts.sum() > rate * outbreak.town.people:
         raise InputError(
             f"At a reporting rate of {rate:g}, the reports imply more infections than the "
             f"{outbreak.town.people:,} people. Raise agents.people or calibration.reporting_rate."
         )
     target = target.starting(target.reports.origin - timedelta(round(reporting.delay_days)))
     runs = target.settings.runs or settings.simulation.runs
-    model = _TownModel(replace(outbreak, days=target.days), runs, reporting)
-    found = stochastic.fit(target, _ranges(outbreak), _counts, model, outbreak.seed, options)
+    model = replace(outbreak, days=target.days), runs, reporting
+    found = fit(target, _ranges(outbreak), _counts, model, outbreak.seed, options)
 
     beta, first = (one.value for one in found.parameters.values())
     seeding = {"initial_infected": _whole(first), "initial_share": None}
     update = {
         "disease": settings.disease.model_copy(update={**dict.fromkeys(STRENGTHS), "beta": beta}),
         "simulation": settings.simulation.model_copy(update=seeding),
-        "calibration": target.settings,
     }
-    fitted = stochastic.fitted(
-        found, target, runs, settings.model_copy(update=update), loaded.readings
-    )
-    summary = {**fitted.summary, **asdict(reporting)}
-    fitted = replace(fitted, notes=[*fitted.notes, *notes, *assumed], summary=summary)
-    return calibration_result(fitted, settings.report.page)
+    fitted, notes = settings.model_copy(update=update), [*notes, *assumed]
+    return search_result(found, target, runs, fitted, loaded.readings, notes, reporting._asdict())
 
 
 def _share_dying(outbreak: Outbreak, severity: Severity) -> float:
@@ -88,13 +73,12 @@ def _whole(people: float) -> int:
     return max(round(people), 1)
 
 
-def _counts(model: _TownModel, point: Mapping[str, float]) -> Floats:
-    illness, first = model.outbreak.illness, _whole(point["initial_infected"])
-    disease = replace(illness.disease, r0=None, r_now=None, growth_rate=None, beta=point["beta"])
-    outbreak = replace(
-        model.outbreak, illness=replace(illness, disease=disease), initial_infected=first
-    )
-    infections = simulate_agents(outbreak, model.runs).trajectory.total("new_infections")
+def _counts(model: tuple[Outbreak, int, Reporting], point: Mapping[str, float]) -> Floats:
+    outbreak, runs, (rate, delay, spread) = model
+    first, disease = _whole(point["initial_infected"]), outbreak.illness.disease
+    disease = replace(disease, r0=None, r_now=None, growth_rate=None, beta=point["beta"])
+    illness = replace(outbreak.illness, disease=disease)
+    outbreak = replace(outbreak, illness=illness, initial_infected=first)
+    infections = simulate_agents(outbreak, runs).trajectory.total("new_infections")
     infections[:, 0] = first
-    rate, delay, spread = astuple(model.reporting)
     return np.array([rate * delayed(one, delay, spread) for one in infections])

@@ -22,16 +22,16 @@ from epiplan.report.sections.agents.assumptions import (
     describe_town,
 )
 from epiplan.report.sections.agents.words import SCOPE
-from epiplan.simulation.agents.outcome import simulate_agents
 from epiplan.simulation.agents.run import compile_engine
 from epiplan.simulation.trajectory import Trajectory
 from epiplan.workflow.agents.given_plan import under_plan
+from epiplan.workflow.agents.outcomes import runs_of
 from epiplan.workflow.agents.planning import plan, planned_town
 from epiplan.workflow.agents.simulating import simulate
-from epiplan.workflow.engines import Engine, Options
 from epiplan.workflow.recheck import verify_answer
 from epiplan.workflow.result import Result
 from epiplan.workflow.stored import Stored
+from epiplan.workflow.verbs import Engine, Options
 
 if TYPE_CHECKING:
     from epiplan.studies.uncertainty.parameters import Uncertainty
@@ -62,18 +62,15 @@ class AgentEngine(Engine):
 
     def best(self, notes: Sequence[Note]) -> AgentPlan:
         self.loaded.settings.goal.require_budget_only()
-        found, severity = planned_town(self.loaded, None), self.loaded.severity
-        outcomes = {name: replace(one, severity=severity) for name, one in found.outcomes.items()}
+        found = planned_town(self.loaded, None)
         noted = replace(found.answer, notes=(SCOPE, *found.answer.notes, *notes))
-        return replace(found, answer=noted, outcomes=outcomes)
+        return replace(found, answer=noted)
 
     def trajectory(self, plan: Any, days: int | None) -> Trajectory:
-        outbreak = (
-            self.loaded.outbreak if days is None else replace(self.loaded.outbreak, days=days)
-        )
+        outbreak = self.loaded.outbreak
+        outbreak = outbreak if days is None else replace(outbreak, days=days)
         outbreak = outbreak if plan is None else under_plan(outbreak, plan)[0]
-        runs = simulate_agents(outbreak, self.loaded.settings.simulation.runs)
-        return replace(runs, severity=self.loaded.severity).trajectory
+        return runs_of(self.loaded, outbreak, None).trajectory
 
     def verify(self, stored: Stored) -> Sequence[str]:
         return [*verify_answer(self.question()[0], stored), SCOPE]

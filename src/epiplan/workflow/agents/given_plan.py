@@ -3,24 +3,18 @@
 from dataclasses import replace
 from pathlib import Path
 
-from epiplan.errors import InputError
-from epiplan.inputs.plan_file import load_schedule, plan_name
 from epiplan.inputs.reading import Reading
 from epiplan.model.agents.outbreak import Outbreak
 from epiplan.model.agents.policy import Policy
 from epiplan.planning.agents.question import closed_shares, closure_levers
 from epiplan.simulation.agents.population import population_of
+from epiplan.workflow.given_plan import load_shares
 
 
 def under_plan(outbreak: Outbreak, file: Path) -> tuple[Outbreak, Reading]:
     """A standing plan starts and ends with the first policy. A schedule keeps its own days."""
     levers = closure_levers(population_of(outbreak.town, outbreak.seed))
-    schedule, reading = load_schedule(file, levers)
-    if (highest := schedule.activity.max(axis=0)).max() > 1:
-        raise InputError(
-            f"{plan_name(file)} has an activity of {highest.max():g} for "
-            f"{levers.ids[highest.argmax()]}. Give the share that stays open, from 0 to 1."
-        )
+    schedule, reading = load_shares(file, levers)
     closures = [closed_shares(levers, activity) for activity in schedule.activity]
     if len(closures) == 1:
         return outbreak.closing(closures[0]), reading

@@ -1,22 +1,33 @@
-"""What a simulation and a plan both report of their runs."""
+"""The runs of a simulation or a plan, and what both report of them."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from epiplan.inputs.agents.load import LoadedAgents
 from epiplan.model.agents.kinds import PEOPLE, PLACES
+from epiplan.model.agents.outbreak import Outbreak
 from epiplan.model.agents.policy import Policy
 from epiplan.model.note import Note, warning
 from epiplan.report.contents import Content
 from epiplan.report.sections.agents.assumptions import timing
 from epiplan.report.sections.epidemic import capacity_notes
-from epiplan.simulation.agents.outcome import AgentRuns
+from epiplan.simulation.agents.outcome import AgentRuns, simulate_agents
 from epiplan.simulation.agents.reproduction import Reproduction
 from epiplan.simulation.sample_mean import SampleMean
+from epiplan.simulation.tasks import TaskRunner
 
 _CURVES = ("infected", "new_infections", "new_symptomatic", "new_deaths", "workers_absent")
 _STILL_GOING = 0.01  # infected on the last day, as a share of all who ever were
+
+
+def runs_of(loaded: LoadedAgents, outbreak: Outbreak, runner: TaskRunner | None) -> AgentRuns:
+    """As many as the scenario asks for, with its severity."""
+    found = simulate_agents(outbreak, loaded.settings.simulation.runs, runner=runner)
+    return replace(found, severity=loaded.severity)
 
 
 def figure(name: str, estimate: SampleMean) -> dict[str, Any]:
@@ -67,38 +78,30 @@ def outcome_files(outcome: AgentRuns, r0: Reproduction) -> dict[str, Content]:
     }
 
 
-def outcome_notes(outcome: AgentRuns) -> list[Note]:
+def outcome_notes(outcome: AgentRuns) -> Iterator[Note]:
     outbreak, runs = outcome.outbreak, len(outcome.runs)
-    notes = capacity_notes(outcome.trajectory, outcome.severity)
+    yield from capacity_notes(outcome.trajectory, outcome.severity)
     ever = outcome.attack_rates * outcome.census.sum()
     going = int((outcome.trajectory.total("infected")[:, -1] > _STILL_GOING * ever).sum())
     if going and outbreak.illness.disease.immunity:
-        notes.append(
-            Note(
-                "epidemic-unfinished",
-                f"In {going} of {runs} runs the epidemic is not over on day {outbreak.days}, so "
-                "the attack rate is not final. Raise simulation.days to see its end.",
-            )
+        yield Note(
+            "epidemic-unfinished",
+            f"In {going} of {runs} runs the epidemic is not over on day {outbreak.days}, so the "
+            "attack rate is not final. Raise simulation.days to see its end.",
         )
     if (is_small := ever < ever.max() / 20).any() and outcome.attack_rates.max() > 0.05:
-        notes.append(
-            Note(
-                "early-extinction",
-                f"In {is_small.sum()} of {runs} runs the epidemic stays small by chance. The means "
-                "include those runs, and runs.csv has each. Without them the attack rate is "
-                f"{outcome.attack_rates[~is_small].mean():.1%}.",
-            )
+        yield Note(
+            "early-extinction",
+            f"In {is_small.sum()} of {runs} runs the epidemic stays small by chance. The means "
+            "include those runs, and runs.csv has each. Without them the attack rate is "
+            f"{outcome.attack_rates[~is_small].mean():.1%}.",
         )
     if idle := [one for one in outbreak.policies if _never_starts(one, outcome)]:
-        notes.append(
-            warning(
-                "policy-idle",
-                f"the policy that holds {timing(idle[0]).lower()} started in no run of "
-                f"{outbreak.days} days. Check its keys that begin with start_, and "
-                "simulation.days.",
-            )
+        yield warning(
+            "policy-idle",
+            f"the policy that holds {timing(idle[0]).lower()} started in no run of "
+            f"{outbreak.days} days. Check its keys that begin with start_, and simulation.days.",
         )
-    return notes
 
 
 def _never_starts(policy: Policy, outcome: AgentRuns) -> bool:

@@ -1,4 +1,4 @@
-"""`epiplan plan` and `epiplan verify` for agents."""
+"""`epiplan plan` for agents."""
 
 from dataclasses import replace
 from functools import partial
@@ -9,7 +9,6 @@ from epiplan.planning.agents.planner import AgentPlan, plan_agents
 from epiplan.report.sections.agents.page import plan_page
 from epiplan.report.sections.agents.words import SCOPE, rate, stopping_words, versus_random
 from epiplan.report.sections.epidemic import bed_lines
-from epiplan.simulation.agents.outcome import simulate_agents
 from epiplan.simulation.agents.reproduction import reproduction
 from epiplan.simulation.agents.run import compile_engine
 from epiplan.simulation.tasks import TaskRunner
@@ -19,53 +18,52 @@ from epiplan.workflow.agents.outcomes import (
     outcome_files,
     outcome_notes,
     outcome_summary,
+    runs_of,
     setting_summary,
 )
 from epiplan.workflow.answers import answer_files, answer_lines, answer_summary
-from epiplan.workflow.engines import Options
 from epiplan.workflow.result import Result
+from epiplan.workflow.verbs import Options
 
 
 def plan(loaded: LoadedAgents, options: Options) -> Result:
     settings, readings = loaded.settings, list(loaded.readings)
-    goal, runs = settings.goal, settings.simulation.runs
-    goal.require_budget_only()
+    settings.goal.require_budget_only()
     compile_engine()
     with options.runner() as runner:
         yours = {}
         if options.plan_file is not None:
             theirs, reading = under_plan(loaded.outbreak, options.plan_file)
-            yours["yours"] = simulate_agents(theirs, runs, runner=runner)
+            yours["yours"] = runs_of(loaded, theirs, runner)
             readings.append(reading)
         planned = planned_town(loaded, runner)
-    outcomes = (planned.outcomes | yours).items()
-    planned = replace(
-        planned, outcomes={k: replace(v, severity=loaded.severity) for k, v in outcomes}
-    )
+    planned = replace(planned, outcomes=planned.outcomes | yours)
     answer, outcome = planned.answer, planned.outcomes["plan"]
     r0 = reproduction(outcome.outbreak, settings.simulation.index_cases)
-    goal = goal.model_copy(update={"budget": answer.question.budget})
+    goal = settings.goal.model_copy(update={"budget": answer.question.budget})
 
     return Result(
         kind="plan",
-        summary={**answer_summary(answer), **_judged(planned), **setting_summary(outcome, r0)},
+        summary={**answer_summary(answer), **_evaluation(planned), **setting_summary(outcome, r0)},
         lines=_lines(planned),
         files={**answer_files(answer), **outcome_files(outcome, r0)},
         settings=settings.model_copy(update={"goal": goal}),
         readings=readings,
         notes=[SCOPE, *answer.notes, *outcome_notes(outcome)],
-        page=partial(plan_page, planned, loaded.outbreak, r0) if settings.report.page else None,
+        page=partial(plan_page, planned, loaded.outbreak, r0),
     )
 
 
 def planned_town(loaded: LoadedAgents, runner: TaskRunner | None) -> AgentPlan:
     goal, runs = loaded.settings.goal, loaded.settings.simulation.runs
-    return plan_agents(
+    found = plan_agents(
         loaded.outbreak, goal.budget, runs, stop_below=goal.stop_below, gap=goal.gap, runner=runner
     )
+    outcomes = {k: replace(one, severity=loaded.severity) for k, one in found.outcomes.items()}
+    return replace(found, outcomes=outcomes)
 
 
-def _judged(planned: AgentPlan) -> dict[str, Any]:
+def _evaluation(planned: AgentPlan) -> dict[str, Any]:
     plan = planned.outcomes["plan"]
     simulated = {name: outcome_summary(one) for name, one in planned.outcomes.items()}
     for name, budget in planned.stopping.items():

@@ -8,7 +8,7 @@ from epiplan.report.sections.agents.assumptions import describe_policies
 from epiplan.report.sections.agents.page import simulation_page
 from epiplan.report.sections.agents.words import label, rate
 from epiplan.report.sections.epidemic import bed_lines
-from epiplan.simulation.agents.outcome import AgentRuns, simulate_agents
+from epiplan.simulation.agents.outcome import AgentRuns
 from epiplan.simulation.agents.reproduction import Reproduction, reproduction
 from epiplan.simulation.agents.run import compile_engine
 from epiplan.workflow.agents.given_plan import under_plan
@@ -16,10 +16,11 @@ from epiplan.workflow.agents.outcomes import (
     outcome_files,
     outcome_notes,
     outcome_summary,
+    runs_of,
     setting_summary,
 )
-from epiplan.workflow.engines import Options
 from epiplan.workflow.result import Result
+from epiplan.workflow.verbs import Options
 
 
 def simulate(loaded: LoadedAgents, options: Options) -> Result:
@@ -33,11 +34,7 @@ def simulate(loaded: LoadedAgents, options: Options) -> Result:
         choices["none"] = replace(outbreak, policies=())
     compile_engine()
     with options.runner() as runner:
-        runs = settings.simulation.runs
-        outcomes = {
-            name: replace(simulate_agents(one, runs, runner=runner), severity=loaded.severity)
-            for name, one in choices.items()
-        }
+        outcomes = {name: runs_of(loaded, one, runner) for name, one in choices.items()}
     outcome, r0 = outcomes["policy"], reproduction(outbreak, settings.simulation.index_cases)
     summary = {**outcome_summary(outcome), **setting_summary(outcome, r0)}
     lines = _lines(outcome, outcomes.get("none"), r0)
@@ -57,8 +54,8 @@ def simulate(loaded: LoadedAgents, options: Options) -> Result:
         files=outcome_files(outcome, r0),
         settings=settings,
         readings=readings,
-        notes=outcome_notes(outcome),
-        page=partial(simulation_page, outcomes, r0) if settings.report.page else None,
+        notes=[*outcome_notes(outcome)],
+        page=partial(simulation_page, outcomes, r0),
     )
 
 

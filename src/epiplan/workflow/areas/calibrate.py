@@ -1,7 +1,7 @@
 """Calibrate a region of areas."""
 
 from bisect import bisect_right
-from dataclasses import asdict, replace
+from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
@@ -22,7 +22,7 @@ from epiplan.model.note import Note, caution, warning
 from epiplan.studies.calibration import areas
 from epiplan.studies.calibration.area_model import DELAY, INITIAL, RATE
 from epiplan.studies.calibration.outcome import Calibration, FittedValue
-from epiplan.workflow.calibration import Fitted, calibration_result, observation, with_severity
+from epiplan.workflow.calibration import calibration_result, observation, with_severity
 from epiplan.workflow.result import Result
 
 _NEAR_ONE = 1.3
@@ -48,7 +48,12 @@ def fit_arguments(
     arguments = wanted.model_dump(include={"changes", "also_fit", "start", "holdout_days"})
     arguments |= {"cumulative": cumulative, "dates": dates, "end": wanted.end or as_of}
     delay = {DELAY: reporting.delay_days, "delay_spread": reporting.delay_spread}
-    return arguments | asdict(reporting), wanted.model_copy(update=delay), readings, notes + assumed
+    return (
+        arguments | reporting._asdict(),
+        wanted.model_copy(update=delay),
+        readings,
+        notes + assumed,
+    )
 
 
 def calibrate(loaded: LoadedAreas) -> Result:
@@ -57,18 +62,17 @@ def calibrate(loaded: LoadedAreas) -> Result:
     settings, written = _with_fitted_values(loaded, wanted, found)
     used = {key: arguments[key] for key in (RATE, DELAY, "delay_spread")}
     used |= {name: found.parameters[name].value for name in wanted.also_fit}
-    fitted = Fitted(
+    return calibration_result(
         found,
         wanted.observed,
-        "95% intervals",
-        _METHOD,
         settings,
         (*loaded.readings, *readings),
-        [*written, *([] if RATE in wanted.also_fit else assumed)],
-        used,
+        interval="95% intervals",
+        method=_METHOD,
+        notes=[*written, *([] if RATE in wanted.also_fit else assumed)],
+        summary=used,
         r0=settings.disease.r0,
     )
-    return calibration_result(fitted, settings.report.page)
 
 
 def _as_known(loaded: LoadedAreas, cases: Cases, end: date | None) -> Cases:
@@ -134,16 +138,13 @@ def _with_fitted_values(
     loaded: LoadedAreas, wanted: CalibrationSettings, found: Calibration
 ) -> tuple[AreaSettings, list[Note]]:
     """A plan is in shares of normal life, so without `[in_force]` its r0 is the earliest one."""
-    settings, fitted = (
-        loaded.settings,
-        [v for k, v in found.parameters.items() if k.startswith("r0")],
-    )
+    settings = loaded.settings
+    fitted = [one for name, one in found.parameters.items() if name.startswith("r0")]
     r0 = fitted[-1 if settings.in_force else 0]
     unset = dict.fromkeys(STRENGTHS)  # an interval of the old strength no longer applies
+    strength = {**unset, "from_cases": None, "r0": r0.value}
     update: dict[str, Any] = {
-        "disease": settings.disease.model_copy(
-            update={**unset, "from_cases": None, "r0": r0.value}
-        ),
+        "disease": settings.disease.model_copy(update=strength),
         "uncertainty": settings.drawn().model_copy(update={**unset, "r0": _around(r0)}),
         "calibration": wanted,
     }
@@ -157,18 +158,16 @@ def _with_fitted_values(
         if _leaves_a_state(loaded, rate):
             update["cases"] = settings.cases.model_copy(update={RATE: rate, "seroprevalence": None})
         else:
-            notes.append(
-                warning(
-                    "reporting-rate-kept",
-                    f"a reporting rate of {rate:.3g} implies more infections than residents "
-                    "in some area, so [cases] keeps its own.",
-                )
+            text = (
+                f"a reporting rate of {rate:.3g} implies more infections than residents in some "
+                "area, so [cases] keeps its own."
             )
+            notes.append(warning("reporting-rate-kept", text))
     return settings.model_copy(update=update), notes
 
 
 def _around(r0: FittedValue) -> list[float]:
-    """A fit that ends at the edge of its range has no room on that side."""
+    """A fit that ends at the edge of its range has no interval on that side."""
     return [min(r0.low, r0.value * (1 - 1e-6)), max(r0.high, r0.value * (1 + 1e-6))]
 
 

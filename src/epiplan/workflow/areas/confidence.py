@@ -12,9 +12,9 @@ from epiplan.report.folder import SUMMARY
 from epiplan.report.sections.uncertainty import what_is_drawn
 from epiplan.studies.uncertainty.confidence import share_holding, with_confidence
 from epiplan.studies.uncertainty.parameters import Uncertainty
-from epiplan.workflow.engines import Options
 from epiplan.workflow.recheck import verify_answer
 from epiplan.workflow.stored import Stored
+from epiplan.workflow.verbs import Options
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,9 +28,8 @@ class Tightened:
 
 
 def tighten(scenario: Scenario, uncertainty: Uncertainty, options: Options) -> Tightened:
-    runner = options.runner()
     confidence = scenario.goal.confidence or 0.0
-    margin = with_confidence(scenario, uncertainty, confidence, runner)
+    margin = with_confidence(scenario, uncertainty, confidence, options.runner())
     levers, asked = scenario.levers, scenario.question.r_target
     aim = (
         f"To meet the goal in {100 * confidence:g}% of draws, the plan aims at "
@@ -43,20 +42,14 @@ def tighten(scenario: Scenario, uncertainty: Uncertainty, options: Options) -> T
             lowest=floor,
         )
     drawn = what_is_drawn(scenario.disease, uncertainty)
-    notes = [
-        Note(
-            "goal-tightened",
-            f"The goal was tightened to hold in {100 * confidence:g}% of draws. {drawn}",
-        )
-    ]
+    text = f"The goal was tightened to hold in {100 * confidence:g}% of draws. {drawn}"
+    notes = [Note("goal-tightened", text)]
     if not margin.is_exact:
-        notes.append(
-            Note(
-                "margin-not-cheapest",
-                "The plan is proven the cheapest for that R. Since the draws change who meets "
-                "whom, a plan of another shape may hold as often for less.",
-            )
+        text = (
+            "The plan is proven the cheapest for that R. Since the draws change who meets whom, a "
+            "plan of another shape may hold as often for less."
         )
+        notes.append(Note("margin-not-cheapest", text))
     summary = {"confidence": confidence, "confidence_draws": margin.draws, "r_goal": asked}
     return Tightened(margin.scenario, summary, aim, tuple(notes))
 

@@ -5,27 +5,20 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
-import numpy as np
-
 from epiplan.errors import InputError
 from epiplan.inputs.areas.load import load_areas
-from epiplan.inputs.areas.measures import read_doses
 from epiplan.inputs.document import Document
 from epiplan.inputs.plan_file import read_plan
 from epiplan.inputs.reading import Reading
-from epiplan.model.areas.scenario import Scenario
 from epiplan.model.disease import STRENGTHS
 from epiplan.model.note import Note
 from epiplan.model.question import Question
 from epiplan.planning.areas.planner import make_plan
-from epiplan.workflow.areas.health import verify_health
-from epiplan.workflow.areas.parts import DOSES
 from epiplan.workflow.areas.simulate import simulate, with_doses_beside
-from epiplan.workflow.areas.standing import plan_standing, today_summary
-from epiplan.workflow.engines import Engine, Options
-from epiplan.workflow.recheck import verify_answer
-from epiplan.workflow.result import Result
+from epiplan.workflow.areas.standing import plan_standing
+from epiplan.workflow.result import Result, notes_of
 from epiplan.workflow.stored import Stored
+from epiplan.workflow.verbs import Engine, Options
 
 if TYPE_CHECKING:
     from epiplan.studies.uncertainty.parameters import Uncertainty
@@ -76,42 +69,9 @@ class AreaEngine(Engine):
         return simulate(self.loaded, options)
 
     def verify(self, stored: Stored) -> Sequence[str]:
-        scenario, settings = self.loaded.scenario, self.loaded.settings
-        if settings.schedule is not None:
-            from epiplan.workflow.areas.schedule import verify_schedule
+        from epiplan.workflow.areas.verify import verify
 
-            return verify_schedule(self.loaded, stored)
-        stored.claims.agree({"as_of": scenario.state and scenario.state.as_of})
-        stored.claims.agree(
-            {k: v for k, v in today_summary(scenario).items() if k in stored.claims.figures}, 1e-6
-        )
-        if scenario.vaccines is None or scenario.vaccines.per_day:
-            return self._verify_closures(scenario, stored)
-        with stored.reading(DOSES):
-            doses = read_doses(stored.folder / DOSES, scenario)
-        stored.claims.agree({"doses": doses.sum()})
-        if scenario.vaccines.is_planned:
-            scenario = scenario.with_doses(doses)
-        elif not np.allclose(doses, scenario.coverage() * scenario.transmission.people):
-            raise stored.fault(DOSES, "its doses are not in the scenario's order. Plan again.")
-        line = (
-            "The doses keep the stock and the uptake. That no other doses do better is not proven."
-        )
-        return [line, *self._verify_closures(scenario, stored)]
-
-    def _verify_closures(self, scenario: Scenario, stored: Stored) -> Sequence[str]:
-        settings = self.loaded.settings
-        if scenario.goal.is_on_health:
-            return verify_health(scenario, stored)
-        if scenario.goal.confidence is not None:
-            from epiplan.workflow.areas.confidence import verify_confidence
-
-            return verify_confidence(scenario, settings.drawn().build(), stored)
-        if scenario.goal.falling:
-            from epiplan.workflow.areas.containment import verify_containment
-
-            return verify_containment(scenario, stored)
-        return verify_answer(scenario.question, stored)
+        return verify(self.loaded, stored)
 
     def calibrate(self, options: Options) -> Result:
         from epiplan.workflow.areas.calibrate import calibrate
@@ -126,7 +86,7 @@ class AreaEngine(Engine):
         from epiplan.workflow.areas.confidence import tighten
 
         scenario, beside = with_doses_beside(self.loaded.scenario, options.plan_file)
-        notes = [*self.loaded.scenario.notes, *(note for one in beside for note in one.notes)]
+        notes = [*self.loaded.scenario.notes, *notes_of(beside)]
         if self.loaded.settings.schedule is not None:
             raise InputError("This study tests a standing plan. Remove [schedule].")
         if options.plan_file is not None:

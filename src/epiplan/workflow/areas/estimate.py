@@ -45,7 +45,7 @@ def run_estimate(document: Document, backtest: bool = False) -> Result:
         reported.settings,
         reported.readings,
         found.notes,
-        partial(estimate_page, found, reported.region) if reported.settings.report.page else None,
+        partial(estimate_page, found, reported.region),
     )
 
 

@@ -1,6 +1,7 @@
 """Simulate a region of areas: `epiplan simulate`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +12,13 @@ from epiplan.inputs.areas.measures import read_doses
 from epiplan.inputs.plan_file import load_schedule
 from epiplan.inputs.reading import Reading
 from epiplan.model.areas.scenario import Scenario
-from epiplan.model.areas.schedule_constraints import ScheduleConstraints
+from epiplan.model.areas.schedule_constraints import DailyCap
 from epiplan.model.note import Note, warning
 from epiplan.model.schedule import Schedule
 from epiplan.model.severity import NO_SEVERITY
 from epiplan.planning.areas.by_age import by_age
 from epiplan.planning.areas.outlook import figures
 from epiplan.planning.areas.schedules.outcome import counted
-from epiplan.planning.proof import broken_limit
 from epiplan.report.contents import Content
 from epiplan.report.sections.areas.first_screen import health_lines
 from epiplan.report.sections.areas.simulation import simulation_page
@@ -27,9 +27,10 @@ from epiplan.report.words import noun
 from epiplan.simulation.areas.epidemic import Epidemic
 from epiplan.simulation.areas.runs import run
 from epiplan.simulation.trajectory import Trajectory
-from epiplan.workflow.areas.parts import BY_AGE, DOSES
-from epiplan.workflow.engines import Options
+from epiplan.workflow.given_plan import limit_notes
 from epiplan.workflow.result import Result
+from epiplan.workflow.stored import BY_AGE, DOSES
+from epiplan.workflow.verbs import Options
 
 _DOSES_BESIDE = Note("doses-read", f"The doses are those of the {DOSES} beside the plan.")
 TRAJECTORY = "trajectory.csv"
@@ -63,23 +64,15 @@ def simulate(loaded: LoadedAreas, options: Options) -> Result:
     ]
     notes += severity_notes(scenario, followed)
     if settings.schedule is not None:
-        notes += _cap_notes(scenario, settings.schedule.build(), followed)
+        notes += _cap_notes(settings.schedule.build().caps(scenario), followed)
 
     files: dict[str, Content] = {TRAJECTORY: followed.frames()}
     ages = None
     if scenario.ages is not None:
         files[BY_AGE] = ages = by_age(epidemic, policies.get("plan"), days)
         notes += scenario.ages.notes
-    shown = (
-        (
-            lambda all_notes: simulation_page(
-                scenario, curves, summary["value_kept"], ages, all_notes
-            )
-        )
-        if settings.report.page
-        else None
-    )
-    return Result("simulation", summary, lines, files, settings, readings, notes, shown)
+    page = partial(simulation_page, scenario, curves, summary["value_kept"], ages)
+    return Result("simulation", summary, lines, files, settings, readings, notes, page)
 
 
 def with_doses_beside(scenario: Scenario, plan: Path | None) -> tuple[Scenario, list[Reading]]:
@@ -120,49 +113,32 @@ def _lines(curves: Mapping[str, Trajectory], summary: Mapping[str, Any], unit: s
     return lines
 
 
-def start_notes(epidemic: Epidemic) -> list[Note]:
-    infected, notes = epidemic.start.infected.sum(), []
-    if not infected:
-        notes.append(
-            Note(
-                "nobody-infected",
-                "Nobody is infected on day 0, so the simulation shows no epidemic.",
-            )
-        )
+def start_notes(epidemic: Epidemic) -> Iterator[Note]:
+    if not (infected := epidemic.start.infected.sum()):
+        text = "Nobody is infected on day 0, so the simulation shows no epidemic."
+        yield Note("nobody-infected", text)
     elif epidemic.scenario.state is None:
-        notes.append(
-            Note(
-                "start-assumed",
-                f"There are no cases, so the epidemic starts from {infected:,.4g} new infections. "
-                "Set simulation.initial_share or simulation.initial_infected to change that.",
-            )
+        yield Note(
+            "start-assumed",
+            f"There are no cases, so the epidemic starts from {infected:,.4g} new infections. "
+            "Set simulation.initial_share or simulation.initial_infected to change that.",
         )
     if (births := epidemic.birth_rate + epidemic.scenario.disease.birth_rate) > 1e-3:
-        notes.append(
-            warning(
-                "birth-rate-yearly",
-                f"birth_rate is per day, so a life here lasts "
-                f"{1 / births:,.0f} days. Divide a yearly rate by 365.",
-            )
+        yield warning(
+            "birth-rate-yearly",
+            f"birth_rate is per day, so a life here lasts {1 / births:,.0f} days. Divide a yearly "
+            "rate by 365.",
         )
-    return notes
 
 
-def _plan_notes(scenario: Scenario, schedule: Schedule, days: int) -> list[Note]:
-    notes = []
-    if broken := next(
-        filter(None, (broken_limit(scenario.levers, x) for x in schedule.activity)), 0
-    ):
-        notes.append(warning("limits-broken", f"the plan breaks the scenario's limits. {broken}"))
+def _plan_notes(scenario: Scenario, schedule: Schedule, days: int) -> Iterator[Note]:
+    yield from limit_notes(scenario.levers, schedule.activity)
     if schedule.days[-1] >= days:
-        notes.append(
-            Note(
-                "schedule-cut",
-                f"The schedule changes until day {schedule.days[-1]}, but only {days} days were "
-                "simulated. Raise simulation.days to see the rest.",
-            )
+        yield Note(
+            "schedule-cut",
+            f"The schedule changes until day {schedule.days[-1]}, but only {days} days were "
+            "simulated. Raise simulation.days to see the rest.",
         )
-    return notes
 
 
 def severity_notes(scenario: Scenario, curve: Trajectory) -> list[Note]:
@@ -170,11 +146,9 @@ def severity_notes(scenario: Scenario, curve: Trajectory) -> list[Note]:
     return [NO_SEVERITY] if severity is None else capacity_notes(curve, severity)
 
 
-def _cap_notes(scenario: Scenario, terms: ScheduleConstraints, curve: Trajectory) -> list[Note]:
+def _cap_notes(caps: Iterable[DailyCap], curve: Trajectory) -> Iterator[Note]:
     """A simulation does not hold the caps of `[schedule]`, but is measured against them."""
-    notes = []
-    for cap in terms.caps(scenario):
+    for cap in caps:
         peak = float(counted(cap, curve).max())
         text = f"{cap.against(peak)} (schedule.{cap.key})."
-        notes.append(Note("against-cap", text, "caution" if peak > cap.most else "note"))
-    return notes
+        yield Note("against-cap", text, "caution" if peak > cap.most else "note")

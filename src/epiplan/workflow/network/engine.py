@@ -13,12 +13,12 @@ from epiplan.model.note import Note, caution
 from epiplan.model.question import Question
 from epiplan.planning.network.lockdown import Lockdown
 from epiplan.simulation.trajectory import Trajectory
-from epiplan.workflow.engines import Engine, Options
 from epiplan.workflow.network.planning import lockdown_of, plan, verify
 from epiplan.workflow.network.shared import course, read_lockdown, start_note
 from epiplan.workflow.network.simulating import simulate
 from epiplan.workflow.result import Result
 from epiplan.workflow.stored import Stored
+from epiplan.workflow.verbs import Engine, Options
 
 if TYPE_CHECKING:
     from epiplan.studies.uncertainty.parameters import Uncertainty

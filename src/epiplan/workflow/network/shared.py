@@ -2,9 +2,7 @@
 
 from pathlib import Path
 
-from epiplan.errors import InputError
 from epiplan.inputs.network.load import LoadedNetwork
-from epiplan.inputs.plan_file import load_schedule, plan_name
 from epiplan.inputs.reading import Reading
 from epiplan.model.network.scenario import NetworkScenario
 from epiplan.model.note import Note
@@ -12,16 +10,12 @@ from epiplan.model.schedule import Schedule
 from epiplan.planning.network.outcome import LockdownOutcome, for_people
 from epiplan.simulation.network.runs import simulate_network
 from epiplan.simulation.trajectory import Trajectory
+from epiplan.workflow.given_plan import load_shares
 
 
 def read_lockdown(path: Path, scenario: NetworkScenario) -> tuple[Schedule, Reading]:
     """A user's plan or schedule for the scenario's levers, with a column for each person."""
-    schedule, reading = load_schedule(path, scenario.ids)
-    if schedule.activity.max() > 1:
-        raise InputError(
-            f"{plan_name(path)} has an activity of {schedule.activity.max():g}. Give shares from "
-            "0, full lockdown, to 1."
-        )
+    schedule, reading = load_shares(path, scenario.ids)
     return for_people(scenario, schedule), reading
 
 
@@ -49,10 +43,8 @@ def figures(loaded: LoadedNetwork, found: LockdownOutcome) -> dict[str, float]:
 def start_note(scenario: NetworkScenario) -> list[Note]:
     if scenario.disease.initial_infected is not None:
         return []
-    return [
-        Note(
-            "start-assumed",
-            f"On day 0 everyone is infected with a chance of {scenario.disease.initial_share:g} "
-            "(simulation.initial_share). To name the first cases, set simulation.initial_infected.",
-        )
-    ]
+    text = (
+        f"On day 0 everyone is infected with a chance of {scenario.disease.initial_share:g} "
+        "(simulation.initial_share). To name the first cases, set simulation.initial_infected."
+    )
+    return [Note("start-assumed", text)]

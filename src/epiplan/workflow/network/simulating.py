@@ -6,9 +6,9 @@ from epiplan.inputs.network.load import LoadedNetwork
 from epiplan.report.sections.epidemic import bed_lines, capacity_notes
 from epiplan.report.sections.network.page import simulation_page
 from epiplan.simulation.trajectory import Trajectory
-from epiplan.workflow.engines import Options
 from epiplan.workflow.network.shared import course, read_lockdown, start_note
 from epiplan.workflow.result import Result
+from epiplan.workflow.verbs import Options
 
 
 def simulate(loaded: LoadedNetwork, options: Options) -> Result:
@@ -38,7 +38,7 @@ def simulate(loaded: LoadedNetwork, options: Options) -> Result:
         settings=settings,
         readings=readings,
         notes=[*capacity_notes(runs[first], severity), *start_note(scenario)],
-        page=partial(simulation_page, scenario, runs, severity) if settings.report.page else None,
+        page=partial(simulation_page, scenario, runs, severity),
     )
 
 

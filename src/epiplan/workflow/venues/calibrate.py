@@ -15,10 +15,10 @@ from epiplan.model.venues.measures import Measure
 from epiplan.simulation.venues.engine import simulate_venues
 from epiplan.simulation.venues.fitting import Fit, fit_hours
 from epiplan.studies.calibration.search import Range
-from epiplan.workflow import calibration_search as stochastic
-from epiplan.workflow.calibration import calibration_result, with_severity
-from epiplan.workflow.engines import Options
+from epiplan.workflow.calibration import with_severity
+from epiplan.workflow.calibration_search import Target, fit, search_result
 from epiplan.workflow.result import Result
+from epiplan.workflow.verbs import Options
 
 # The ranges of Chang et al. (2021).
 RANGES = {
@@ -43,7 +43,7 @@ class _CityModel:
 
 def calibrate(loaded: LoadedVenues, options: Options) -> Result:
     settings, city = loaded.settings, loaded.city
-    target = stochastic.Target.read(settings.calibration)
+    target = Target.read(settings.calibration)
     wanted, taken = with_severity(
         target.settings, settings, loaded.severity, lambda severity: float(severity.rates()[0, 1])
     )
@@ -59,31 +59,19 @@ def calibrate(loaded: LoadedVenues, options: Options) -> Result:
     hours = fit_hours(city, options.workers)
     model = _CityModel(hours, disease, loaded.measures, column, target.days, runs, seed)
     ranges, notes = _ranges(city, disease, target.settings)
-    found = stochastic.fit(target, ranges, _counts, model, seed, options)
+    found = fit(target, ranges, _counts, model, seed, options)
 
     best = _at(disease, {name: one.value for name, one in found.parameters.items()})
+    unset = settings.disease.model_copy(update={"r0": None, "home_share": None})
     update = {
-        "disease": settings.disease.model_copy(update={"r0": None, "home_share": None}).filled(
-            best
-        ),
+        "disease": unset.filled(best),
         "simulation": settings.simulation.model_copy(update={"initial_share": best.initial_share}),
-        "calibration": target.settings,
     }
     # The notes on the disease spoke of the strength that the fit replaces.
     readings = [reading for reading in loaded.readings if reading.table != "disease"]
-    fitted = stochastic.fitted(found, target, runs, settings.model_copy(update=update), readings)
-    notes.append(
-        Note(
-            "fitted-r0",
-            f"With the best values, an average resident infects {best.r0(city):.3g} people.",
-        )
-    )
-    fitted = replace(
-        fitted,
-        notes=[*fitted.notes, *taken, *notes],
-        summary={**fitted.summary, "r0": best.r0(city)},
-    )
-    return calibration_result(fitted, settings.report.page)
+    fitted, r0 = settings.model_copy(update=update), best.r0(city)
+    said = Note("fitted-r0", f"With the best values, an average resident infects {r0:.3g} people.")
+    return search_result(found, target, runs, fitted, readings, [*taken, *notes, said], {"r0": r0})
 
 
 def _observing(disease: VenueDisease, wanted: SearchSettings) -> VenueDisease:
@@ -123,12 +111,7 @@ def _ranges(
 
 
 def _at(disease: VenueDisease, point: Mapping[str, float]) -> VenueDisease:
-    return replace(
-        disease,
-        psi=point["psi"],
-        beta_base=point["beta_base"],
-        initial_share=point["initial_share"],
-    )
+    return replace(disease, **point)  # type: ignore[arg-type]
 
 
 def _counts(model: _CityModel, point: Mapping[str, float]) -> Floats:

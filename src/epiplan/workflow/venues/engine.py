@@ -15,12 +15,12 @@ from epiplan.model.venues.disease import VenueDisease
 from epiplan.planning.venues.planner import VenuePlan
 from epiplan.simulation.trajectory import Trajectory
 from epiplan.simulation.venues.engine import simulate_venues
-from epiplan.workflow.engines import Engine, Options
 from epiplan.workflow.result import Result
 from epiplan.workflow.stored import Stored
 from epiplan.workflow.venues.planning import plan, plan_of, question_of, verify
 from epiplan.workflow.venues.simulating import planned_measures, simulate
 from epiplan.workflow.venues.trials import by_name
+from epiplan.workflow.verbs import Engine, Options
 
 if TYPE_CHECKING:
     from epiplan.studies.uncertainty.parameters import Uncertainty

@@ -16,18 +16,12 @@ from epiplan.planning.venues.planner import VenuePlan, make_venue_plan, venue_qu
 from epiplan.report.sections.venues.page import plan_page
 from epiplan.report.sections.venues.words import loss_notes, scale_note, verdicts
 from epiplan.workflow.answers import answer_files, answer_lines, answer_summary
-from epiplan.workflow.engines import Options
 from epiplan.workflow.recheck import verify_answer, verify_comparison, verify_cost
 from epiplan.workflow.result import Result
 from epiplan.workflow.stored import PLAN, Stored
+from epiplan.workflow.venues import trials
 from epiplan.workflow.venues.simulating import planned_measures
-from epiplan.workflow.venues.trials import (
-    by_name,
-    compare,
-    disease_summary,
-    trial_files,
-    trial_summary,
-)
+from epiplan.workflow.verbs import Options
 
 
 def question_of(loaded: LoadedVenues) -> Question:
@@ -62,32 +56,26 @@ def verify(loaded: LoadedVenues, stored: Stored) -> list[str]:
 def plan(loaded: LoadedVenues, options: Options) -> Result:
     """The plan, and then its trial in the hourly engine."""
     settings, places, readings = loaded.settings, loaded.places, loaded.readings
-    measures, yours = by_name(loaded.measures), {}
+    measures, yours = trials.by_name(loaded.measures), {}
     if options.plan_file is not None:
         yours["yours"], reading = planned_measures(options.plan_file, places)
         readings = (*readings, reading)
-    found = plan_of(loaded)
+    best, comparison = plan_of(loaded), None
     if options.plan_file is not None:
-        found = with_yours(found, read_plan(options.plan_file, places.levers))
-    best, comparison = found, None
-    summary = {**answer_summary(best), **disease_summary(loaded)}
+        best = with_yours(best, read_plan(options.plan_file, places.levers))
+    summary = {**answer_summary(best), **trials.disease_summary(loaded)}
     lines, files = answer_lines(best), answer_files(best)
     notes = [*best.notes, scale_note(best, summary["r0"])]
     if settings.closures.compare:
-        policies = {
-            "plan": [best.measure],
-            **yours,
-            **equal_cost_policies(best, loaded.disease, measures),
-        }
-        comparison, more = compare(loaded, policies, options)
-        summary, files = summary | trial_summary(comparison), files | trial_files(comparison)
-        lines, notes = (
-            [*lines, "", *verdicts(comparison)],
-            [*notes, *more, *loss_notes(best, comparison)],
-        )
+        baselines = equal_cost_policies(best, loaded.disease, measures)
+        policies = {"plan": [best.measure], **yours, **baselines}
+        comparison, more = trials.compare(loaded, policies, options)
+        summary |= trials.trial_summary(comparison)
+        files |= trials.trial_files(comparison)
+        lines += ["", *verdicts(comparison)]
+        notes += [*more, *loss_notes(best, comparison)]
     elif settings.severity is not None:
         text = "[severity] does nothing in a plan with closures.compare = false. Simulate it."
         notes.append(warning("key-unused", text))
-
-    shown = partial(plan_page, loaded.disease, best, comparison) if settings.report.page else None
-    return Result("plan", summary, lines, files, settings, readings, notes, shown)
+    page = partial(plan_page, loaded.disease, best, comparison)
+    return Result("plan", summary, lines, files, settings, readings, notes, page)

@@ -1,6 +1,6 @@
 """Run several policies through the hourly engine, here or on a cluster, and write them up."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -18,7 +18,7 @@ from epiplan.simulation.venues.comparison import NONE, OUTCOMES, PolicyRuns, los
 from epiplan.simulation.venues.engine import VenueRuns, simulate_venues
 from epiplan.simulation.venues.fitting import Fit, fit_hours, share_moved
 from epiplan.simulation.venues.vectors import LANES
-from epiplan.workflow.engines import Options
+from epiplan.workflow.verbs import Options
 
 Policies = Mapping[str, Sequence[Measure]]
 TOGETHER = "all"
@@ -85,42 +85,30 @@ def compare(
     return found, [*over, *_notes(loaded, fit)]
 
 
-def _notes(loaded: LoadedVenues, fit: Fit) -> list[Note]:
-    days, city, notes = loaded.settings.simulation.days, loaded.city, []
+def _notes(loaded: LoadedVenues, fit: Fit) -> Iterator[Note]:
+    days, city = loaded.settings.simulation.days, loaded.city
     if days > city.days:
-        notes.append(
-            Note(
-                "visits-repeat",
-                f"The {city.days} days of visits repeat over the {days} days simulated.",
-            )
-        )
+        text = f"The {city.days} days of visits repeat over the {days} days simulated."
+        yield Note("visits-repeat", text)
     if fit.misplaced_share > _POOR_FIT:
-        notes.append(
-            Note(
-                "hours-misfit",
-                "No matrix on these visitors fits the hours exactly. The venues' totals hold, "
-                f"but the areas' miss theirs by {fit.misplaced_share:.1%}. More weeks of visitors "
-                "would help.",
-            )
+        yield Note(
+            "hours-misfit",
+            "No matrix on these visitors fits the hours exactly. The venues' totals hold, but the "
+            f"areas' miss theirs by {fit.misplaced_share:.1%}. More weeks of visitors would help.",
         )
     if (moved := share_moved(city)) > _MUCH_MOVED:
-        notes.append(
-            Note(
-                "matrix-rescaled",
-                "The matrix of visitors was rescaled so that every area goes out in proportion to "
-                f"its residents, which gives {moved:.0%} of the visits to other areas. To use it "
-                "as given, set venues.keep_matrix = true.",
-            )
+        yield Note(
+            "matrix-rescaled",
+            "The matrix of visitors was rescaled so that every area goes out in proportion to its "
+            f"residents, which gives {moved:.0%} of the visits to other areas. To use it as "
+            "given, set venues.keep_matrix = true.",
         )
     if loaded.disease.initial_share * city.population.sum() < 10:
-        notes.append(
-            Note(
-                "few-first-cases",
-                "Fewer than ten people are infected at the start, so many runs die out by chance. "
-                "Raise simulation.initial_share for a steadier comparison.",
-            )
+        yield Note(
+            "few-first-cases",
+            "Fewer than ten people are infected at the start, so many runs die out by chance. "
+            "Raise simulation.initial_share for a steadier comparison.",
         )
-    return notes
 
 
 def trial_files(comparison: PolicyRuns) -> dict[str, Content]:
