@@ -95,9 +95,11 @@ class _Area:
 
     def spread(self, ends: Ints, habit: int) -> Floats:
         line, days = self.counts.copy(), self.days
-        for k in np.flatnonzero(np.diff(ends) > 1).tolist():
+        is_habit = np.arange(len(ends) - 1) >= len(ends) - habit
+        may_catch_up = np.diff(self.counts[ends]) >= _MANY
+        for k in np.flatnonzero((np.diff(ends) > 1) & (is_habit | may_catch_up)).tolist():
             start, end = ends[k], ends[k + 1]
-            if k >= len(ends) - habit or self._catches_up(start, end):
+            if is_habit[k] or self._catches_up(start, end):
                 line[start:end] = np.interp(days[start:end], days[[start, end]], line[[start, end]])
         return line
 
@@ -123,7 +125,7 @@ class _Area:
         """Whether a steady reporter paused, as over a holiday, and then made up for it."""
         size, span = self.counts[end] - self.counts[start], self.days[end] - self.days[start]
         most = np.diff(self.counts[max(start - _WEEK, 0) : start + 1]).max(initial=0)
-        if size < _MANY or size <= most or span > _LONGEST:
+        if size <= most or span > _LONGEST:
             return False
         pace, own = self.steady_pace(start), self.days[end] - self.days[end - 1]
         is_made_up = size >= pace * (span + own) / 2 and self.is_missed(pace, start, end)

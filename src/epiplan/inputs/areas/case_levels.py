@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epiplan.inputs.areas.settings import CasesSettings
-from epiplan.inputs.ids.editions import editions, is_time, warn_of_sum
+from epiplan.inputs.ids.editions import count_distinct, editions, is_time, warn_of_sum
 from epiplan.inputs.ids.join import Join
 from epiplan.inputs.ids.repeats import breakdown, has_repeats, without_parts
 from epiplan.inputs.tables.labels import Labels
@@ -43,7 +43,7 @@ def rows_to_count(
         summed = True
     inside = keep.copy()
     for _, levels in _levels(table, join) if not matched[keep].all() else ():
-        inside &= np.isin(levels.codes, np.unique(levels.codes[rows]))
+        inside &= (levels.sums(rows.astype(float)) > 0)[levels.codes]
     others = set(join.labels.values) - set(join.labels.take(inside).values)
     return keep, summed, frozenset(others)
 
@@ -64,11 +64,11 @@ def _one_level(table: Table[CasesSettings], join: Join, keys: Ints, keep: Bools)
     rows = join.matched & keep
     for name, levels in _levels(table, join):
         ids = [
-            len(np.unique(join.labels.codes[rows & (levels.codes == k)]))
+            count_distinct(join.labels.codes[rows & (levels.codes == k)])
             for k in range(len(levels.values))
         ]
         whole = [
-            k for k, count in enumerate(ids) if count == len(np.unique(join.labels.codes[rows]))
+            k for k, count in enumerate(ids) if count == count_distinct(join.labels.codes[rows])
         ]
         own = levels.codes == (whole or [-1])[0]
         is_level = mentions(name, "type level geography kind tier sumlev livello nivel niveau")

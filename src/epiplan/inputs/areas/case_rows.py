@@ -7,7 +7,7 @@ import numpy as np
 from epiplan.errors import InputError
 from epiplan.inputs.areas import roles
 from epiplan.inputs.ids.columns import names_a_place
-from epiplan.inputs.ids.editions import combined
+from epiplan.inputs.ids.editions import combined, count_distinct
 from epiplan.inputs.ids.join import Join
 from epiplan.inputs.ids.repeats import breakdown
 from epiplan.inputs.tables.dates import is_date
@@ -102,7 +102,7 @@ def _is_serial(table: Table[Any], name: str, ids: Labels, cells: int, is_crowded
     if len(values) == len(table) and max(values) - min(values) < 1.2 * len(values):
         counts_up = is_labelled and 5 < len(values) < 0.9 * cells and values == sorted(values)
         return is_crowded or counts_up or (mentions(name, _PERSON) and len(values) > 2)
-    distinct = len(np.unique(combined(ids.codes, labels.codes)))
+    distinct = count_distinct(combined(ids.codes, labels.codes))
     is_numbered = mentions(name, _PERSON) and mentions(name, _NUMBER)
     is_sparse = is_crowded or (is_numbered and len(table) < 0.5 * cells)
     return is_labelled and is_sparse and distinct >= 0.95 * len(table)
@@ -130,7 +130,7 @@ def check_line_list(table: Table[Any], join: Join) -> None:
         if mentions(name, _PERSON) and mentions(name, _NUMBER):
             labels = table.labels(name)
             known = combined(join.labels.codes, labels.codes)[~labels.where(is_missing)]
-            if again := len(known) - len(np.unique(known)):
+            if again := len(known) - count_distinct(known):
                 rows = counted(again, "row repeats", "rows repeat")
                 table.note(
                     "case-rows-repeat",

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cached_property, lru_cache
@@ -41,15 +41,17 @@ def code_of(text: str) -> str:
     return (text.lstrip("0") or "0") if text.isdecimal() else _code_of_text(text)
 
 
-def codes_of(texts: Collection[str]) -> list[str]:
-    """`code_of` for many. A crosswalk has tens of thousands, and most are only digits."""
-    if "" not in texts and "".join(texts).isdecimal():
-        return [text.lstrip("0") or "0" for text in texts]
-    return list(map(code_of, texts))
+def codes_of(texts: Iterable[str]) -> list[str]:
+    """Ids as they are compared. A crosswalk has tens of thousands, and most are only digits."""
+    return [
+        (text.lstrip("0") or "0") if text.isdecimal() else _code_of_text(text) for text in texts
+    ]
 
 
 @lru_cache(maxsize=2**16)
 def _code_of_text(text: str) -> str:
+    if text.isascii() and text[:4].replace(" ", "").isalpha():  # a name
+        return text.lower()
     labelled = _CODE_AND_NAME.match(text)
     return plain_code(labelled[1] if labelled else without_census_prefix(text))
 
@@ -160,7 +162,7 @@ class Directory:
         left = np.flatnonzero(found == UNKNOWN).tolist()
         if not left:
             return found
-        found[left] = [self._codes.get(code_of(values[k]), UNKNOWN) for k in left]
+        found[left] = [self._codes.get(c, UNKNOWN) for c in codes_of([values[k] for k in left])]
         named = [k for k in left if found[k] == UNKNOWN and _is_name(values[k])]
         if not named:
             return found
@@ -231,6 +233,11 @@ class Directory:
         lengths = set(map(len, self.ids))
         is_numeric = all(area.isdecimal() for area in self.ids)
         return max(lengths) if max(lengths) - min(lengths) <= is_numeric else None
+
+    @cached_property
+    def has_numbers(self) -> bool:
+        """Whether any id could be written with digits and points alone."""
+        return any(not code.strip("0123456789.") for code in (*self._exact, *self._codes))
 
     @cached_property
     def _exact(self) -> dict[str, int]:

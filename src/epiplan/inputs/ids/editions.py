@@ -24,14 +24,21 @@ _MOST_COLUMNS = 300
 
 
 def combined(keys: Any, others: Any) -> Ints:
-    """One key for each pair."""
+    """One key for each pair, numbered from 0 in sorted order."""
     pairs = keys.astype(np.int64) * (int(others.max(initial=0)) + 1) + others
+    if len(pairs) and pairs.min() >= 0 and pairs.max() < 4 * len(pairs):  # counting beats sorting
+        return np.asarray((np.cumsum(np.bincount(pairs) > 0) - 1)[pairs], dtype=np.intp)
     return np.asarray(np.unique(pairs, return_inverse=True)[1], dtype=np.intp)
+
+
+def count_distinct(keys: Any) -> int:
+    """By sorting, since `np.unique` hashes, which is many times slower for many distinct keys."""
+    return int(np.count_nonzero(np.diff(np.sort(keys)))) + bool(len(keys))
 
 
 def varies(keys: Any, levels: Labels) -> bool:
     """Whether the rows of some key differ in their level."""
-    return bool(combined(keys, levels.codes).max(initial=-1) >= len(np.unique(keys)))
+    return bool(combined(keys, levels.codes).max(initial=-1) >= count_distinct(keys))
 
 
 def is_time(table: Table[Any], name: str) -> bool:

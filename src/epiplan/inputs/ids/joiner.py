@@ -100,8 +100,11 @@ class Joiner:
         """The columns that match the areas at `least` so well as the best, which comes first."""
         found: list[Option] = []
         few = self.table.sample(_SAMPLE) if len(self.table) > 10 * _SAMPLE else self.table
+        has_numbers = any(one.has_numbers for one in (self.areas, *(s.olds for s in self.steps)))
         for candidates, level in self._attempts():
             for columns in candidates:
+                if level == "same" and not has_numbers and few.is_numeric(columns):
+                    continue  # a column of counts has many values, and none can match
                 labels = few.labels(list(columns))
                 if level == "same" or _are_codes(labels):
                     found += _option(columns, self.match(labels, level), self.table.has_header)

@@ -10,7 +10,15 @@ import numpy as np
 from epiplan.errors import InputError, listing
 from epiplan.inputs.ids.ages import nested_bands, outer_bands
 from epiplan.inputs.ids.columns import ORIGIN
-from epiplan.inputs.ids.editions import combined, editions, latest, steady_rows, varies, warn_of_sum
+from epiplan.inputs.ids.editions import (
+    combined,
+    count_distinct,
+    editions,
+    latest,
+    steady_rows,
+    varies,
+    warn_of_sum,
+)
 from epiplan.inputs.tables.advice import choose
 from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.roles import mentions
@@ -31,7 +39,7 @@ _MOST_LEVELS, _MOST_CODES = 300, 30
 
 
 def has_repeats(keys: Ints) -> bool:
-    return bool(len(np.unique(keys)) < len(keys))
+    return count_distinct(keys) < len(keys)
 
 
 def total_level(keys: Ints, levels: Labels, amounts: Floats, column: str = "") -> int | None:
@@ -230,7 +238,7 @@ def first_repeat(keys: Ints) -> tuple[int, int]:
 
 def _varying(table: Table[Any], keys: Ints) -> Iterator[tuple[str, Labels]]:
     """The free columns of a few labels or codes that differ between the rows of one key."""
-    texts, sample, distinct = set(table.free("text")), table.sample(), len(np.unique(keys))
+    texts, sample, distinct = set(table.free("text")), table.sample(), count_distinct(keys)
     for name in table.free()[:_MOST_LEVELS]:
         is_label = name in texts or mentions(name, _PARTS)
         # Numbers are codes only if every key has each of them once.

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 
 from epiplan.inputs.tables.dates import is_date
 from epiplan.inputs.tables.numbers import is_number, unmarked
@@ -27,15 +28,18 @@ def cell(row: Row, k: int) -> str:
     return row[k].strip() if k < len(row) else ""
 
 
+@lru_cache(maxsize=2**14)
 def kind(text: str) -> str:
     return "number" if is_number(text) else "date" if is_date(text) else "text"
 
 
+@lru_cache(maxsize=2**14)
 def is_figure(text: str) -> bool:
     """Whether a cell stands for a number, even if it cannot be read as one."""
     return is_number(unmarked(text)) or bool(_NEARLY_NUMBER.fullmatch(text))
 
 
+@lru_cache(maxsize=2**14)
 def shape(text: str) -> str:
     """What ids of one sort share: E06000001 is a9, and any name is a."""
     return re.sub(r"[^\d]*[^\W\d][^\d]*", "a", re.sub(r"\d+", "9", text))

@@ -11,6 +11,7 @@ from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from epiplan.errors import InputError, listing, suggestion
 from epiplan.inputs.tables.body import kind
@@ -134,6 +135,14 @@ class Cells(Generic[S]):
             sample = self.sample()
             self._kinds.update({name: _kind_of(sample.labels(name)) for name in new})
         return [name for name in names if self._kinds[name] == kind]
+
+    def is_numeric(self, names: Sequence[str]) -> bool:
+        """Whether every cell of these columns is written with digits and points alone."""
+        return all(
+            pa.types.is_string(column.type)
+            and not pc.max(pc.binary_length(pc.ascii_ltrim(column, "0123456789."))).as_py()
+            for column in map(self.cells.column, names)
+        )
 
     @cached_property
     def _kinds(self) -> dict[str, str]:

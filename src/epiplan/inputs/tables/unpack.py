@@ -86,12 +86,12 @@ def unpack(path: Path, member: str | int | None = None) -> bytes:
             if (stream := _inner(path, data, source := io.BytesIO(data), member)) is None:
                 return data
             with stream:
+                whole = io.BytesIO()
                 if len(data) * _MOST_RATIO > MOST_ROWS:
-                    head = stream.read(_BLOCK // 4)
+                    whole.write(head := stream.read(_BLOCK // 4))
                     share = source.tell() / len(data)
                     require_lines(path.name, head, share, _blocks(path, stream, packed))
-                    stream.seek(0)
-                whole = io.BytesIO()
+                    stream.seek(len(head))  # which costs nothing unless the rows were counted
                 whole.writelines(_blocks(path, stream, packed))
                 data = whole.getvalue()
     except _DAMAGE as error:
