@@ -23,7 +23,7 @@ def test_an_epidemic_that_burns_out_is_not_just_a_short_one(activity, is_mass):
 
 def test_close_shares_have_the_same_digits():
     plan = ep.plan(
-        ep.Region.from_arrays([1000, 1000], [[9, 1], [1, 9]], [90, 100]), disease=DISEASE
+        ep.Region.from_arrays([1000, 1000], [[9, 1], [1, 9]], [70, 100]), disease=DISEASE
     )
     alike = plan.baselines["uniform"].value_kept
     assert 0.0005 < plan.value_kept - alike < 0.02

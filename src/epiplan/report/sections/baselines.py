@@ -48,11 +48,9 @@ def baselines_section(
     plan = Baseline(answer.activity, answer.value_kept, answer.cost, answer.r_after, True, True)
     policies, curves = {"plan": plan, **answer.baselines}, curves or {}
     counted = {name: curve.infections for name, curve in curves.items()}
-    matched = (
-        "costs no more than the budget"
-        if answer.question.budget is not None
-        else ("is tightened until it meets the same goal")
-    )
+    matched = "is tightened until it meets the same goal"
+    if answer.question.budget is not None:
+        matched = "costs no more than the budget"
     intro = f"Each simpler policy runs on the same model, and {matched}, where it can."
     if any(name.endswith(_SUFFIXES) for name in policies):
         intro += (

@@ -14,6 +14,13 @@ from epiplan.report.sections.baselines import policy_label
 from epiplan.report.words import amount, plural
 from epiplan.simulation.trajectory import Trajectory
 
+_CURVES = {
+    "infected": ("People infected", "People infected on the day"),
+    "new_infections": ("New infections", "New infections per day"),
+    "beds": ("Hospital beds", "Beds in use"),
+    "workers_absent": ("Work lost", "Workers at home on the day"),
+    "dead": ("Deaths", "Deaths so far"),
+}
 _HEALTH = {"admissions": "Admissions", "peak_beds": "Beds at the peak", "deaths": "Deaths"}
 _FEW = 1000  # people, among whom a tenth of a person is worth showing
 _DWARFS = 30  # a peak this many times another flattens it on a plain scale
@@ -36,10 +43,8 @@ def epidemic_section(
     counted = next(iter(runs.values())).health
     for key in counted:
         table[_HEALTH[key]] = [run.health[key] for run in runs.values()]
-    charts = [
-        curve_chart(runs, "infected", "People infected", "People infected on the day"),
-        _so_far(runs, "new_infections", "infections", "New infections since day 0"),
-    ]
+    so_far = _so_far(runs, "new_infections", "infections", "New infections since day 0")
+    charts = [curve_chart(runs, "infected"), so_far]
     whole = ",.0f" if next(iter(runs.values())).population > _FEW else ",.1f"
     formats = dict.fromkeys(table.columns[1:], whole) | {"Per 100 people": ".1f"}
     charts += health_charts(runs, severity.capacity if severity else None)
@@ -47,13 +52,16 @@ def epidemic_section(
 
 
 def health_charts(runs: Mapping[str, Trajectory], capacity: float | None) -> list[Chart]:
-    counted, charts = next(iter(runs.values())).health, []
-    if "peak_beds" in counted:
-        level = None if capacity is None else {"Capacity": capacity}
-        charts.append(curve_chart(runs, "beds", "Hospital beds", "Beds in use", level))
-    if "deaths" in counted:
+    charts = bed_charts(runs, capacity)
+    if "deaths" in next(iter(runs.values())).health:
         charts.append(_so_far(runs, "deaths", "deaths", "Deaths since day 0"))
     return charts
+
+
+def bed_charts(runs: Mapping[str, Trajectory], capacity: float | None) -> list[Chart]:
+    if "peak_beds" not in next(iter(runs.values())).health:
+        return []
+    return [curve_chart(runs, "beds", levels={"Capacity": capacity} if capacity else None)]
 
 
 def bed_figures(run: Trajectory, severity: Severity | None) -> list[Figure]:
@@ -99,11 +107,12 @@ def _so_far(runs: Mapping[str, Trajectory], column: str, name: str, unit: str) -
 def curve_chart(
     runs: Mapping[str, Trajectory],
     column: str,
-    title: str,
-    unit: str,
+    title: str = "",
+    unit: str = "",
     levels: Mapping[str, float] | None = None,
 ) -> Chart:
     """One column of each run, with the middle 95% as a band where there are several runs."""
+    title, unit = (title, unit) if title else _CURVES[column]
     first = int(column == "new_infections")  # day 0 has none
     series, peaks = [], []
     # The uniform closure keeps its look from the frontier, and shows where it overlaps the plan.

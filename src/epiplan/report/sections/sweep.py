@@ -16,10 +16,7 @@ _TITLES = {
 
 
 def sweep_page(
-    table: pd.DataFrame,
-    keys: Sequence[str],
-    figures: Sequence[str],
-    notes: Sequence[str],
+    table: pd.DataFrame, keys: Sequence[str], figures: Sequence[str], notes: Sequence[str]
 ) -> Page:
     charts = [_chart(table, keys, figure, k) for k, figure in enumerate(figures, start=1)]
     headline = f"{len(table):,} points were run."

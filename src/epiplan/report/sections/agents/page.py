@@ -23,6 +23,7 @@ from epiplan.report.words import amount, expected, percent
 from epiplan.simulation.agents.outcome import AgentRuns
 from epiplan.simulation.agents.reproduction import Reproduction
 from epiplan.simulation.sample_mean import SampleMean
+from epiplan.simulation.trajectory import Trajectory
 
 _CLOSURES = {
     "plan": "This plan",
@@ -60,7 +61,7 @@ def simulation_page(
             Figure(amount(outcome.worker_days_lost.mean), "worker-days lost"),
             *_health(outcome, none, "with no measures"),
         ],
-        picture=_new_infections(named),
+        picture=curve_chart(_curves(named), "new_infections"),
         aside=places_chart(outcome),
         sections=[
             _course_section(named),
@@ -71,10 +72,7 @@ def simulation_page(
 
 
 def plan_page(
-    planned: AgentPlan,
-    unplanned: Outbreak,
-    r0: Reproduction,
-    notes: Sequence[str],
+    planned: AgentPlan, unplanned: Outbreak, r0: Reproduction, notes: Sequence[str]
 ) -> Page:
     answer, outcomes = planned.answer, planned.outcomes
     named = {_CLOSURES[name]: one for name, one in outcomes.items()}
@@ -94,7 +92,7 @@ def plan_page(
             ),
             *_health(outcomes["plan"], outcomes["none"], "with no closure"),
         ],
-        picture=_new_infections(named),
+        picture=curve_chart(_curves(named), "new_infections"),
         aside=kinds_chart(answer),
         sections=[
             comparison_section(planned, _CLOSURES),
@@ -128,21 +126,15 @@ def _health(outcome: AgentRuns, none: AgentRuns | None, without: str) -> list[Fi
     return [*deaths, *bed_figures(outcome.trajectory, outcome.severity)]
 
 
-def _new_infections(outcomes: Mapping[str, AgentRuns]) -> Chart:
-    curves = {name: outcome.trajectory for name, outcome in outcomes.items()}
-    return curve_chart(curves, "new_infections", "New infections", "New infections per day")
+def _curves(outcomes: Mapping[str, AgentRuns]) -> dict[str, Trajectory]:
+    return {name: outcome.trajectory for name, outcome in outcomes.items()}
 
 
 def _course_section(outcomes: Mapping[str, AgentRuns], more: Chart | None = None) -> PageSection:
-    curves = {name: outcome.trajectory for name, outcome in outcomes.items()}
-    severity = next(iter(outcomes.values())).severity
+    curves, severity = _curves(outcomes), next(iter(outcomes.values())).severity
     charts = [
-        curve_chart(curves, column, title, unit)
-        for column, title, unit in (
-            ("infected", "People infected", "People infected on the day"),
-            ("workers_absent", "Work lost", "Workers at home on the day"),
-            ("dead", "Deaths", "Deaths so far"),
-        )
+        curve_chart(curves, column)
+        for column in ("infected", "workers_absent", "dead")
         if any(curve.total(column).any() for curve in curves.values())
         and not (column == "dead" and severity and severity.died is not None)
     ]

@@ -10,13 +10,8 @@ from epiplan.report.words import amount, noun, percent, plural, r_text, span
 
 
 def assumptions(scenario: Scenario) -> list[str]:
-    found = [_region(scenario), _disease(scenario), _immunity(scenario), _cost(scenario)]
-    return [
-        basis(scenario),
-        *found,
-        *severity_words(scenario.disease.severity, _rates(scenario)),
-        *_limits(scenario),
-    ]
+    found = [say(scenario) for say in (basis, _region, _disease, _immunity, _cost)]
+    return found + severity_words(scenario.disease.severity, _rates(scenario)) + _limits(scenario)
 
 
 def _rates(scenario: Scenario) -> Floats | None:
@@ -70,11 +65,8 @@ def _cost(scenario: Scenario) -> str:
     unit = noun(scenario.levers.unit)
     exempt = ", apart from work that moves home" if scenario.levers.from_home.any() else ""
     loss = f"A place at half its activity loses half its transmission and half its {unit}{exempt}."
-    loss = (
-        "Each mode keeps the share of value that was given for it."
-        if scenario.levers.modes
-        else loss
-    )
+    if scenario.levers.modes:
+        loss = "Each mode keeps the share of value that was given for it."
     if scenario.cost.change:
         loss += (
             f" Moving an order by a whole unit costs {percent(scenario.cost.change)} of its value."

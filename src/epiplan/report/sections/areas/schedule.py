@@ -19,7 +19,7 @@ from epiplan.report.sections.areas.first_screen import (
     health_figures,
 )
 from epiplan.report.sections.baselines import outcomes_table
-from epiplan.report.sections.epidemic import curve_chart
+from epiplan.report.sections.epidemic import bed_charts, curve_chart
 from epiplan.report.sections.overview import period_slider
 from epiplan.report.sections.trust import trust_section
 from epiplan.report.words import amount, kept_heading, noun, percent, r_text
@@ -119,18 +119,14 @@ def _curves(found: PlannedSchedule, policies: Mapping[str, ScheduleOutcome]) -> 
     runs = {name: one.trajectory for name, one in policies.items()}
     caps = {cap.key: cap for cap in found.terms.caps(found.scenario)}
     level = {"Cap": caps["max_infected"].most} if "max_infected" in caps else None
-    charts = [curve_chart(runs, "infected", "People infected", "People infected on the day", level)]
-    charts.append(curve_chart(runs, "new_infections", "New infections", "New infections per day"))
+    charts = [curve_chart(runs, "infected", levels=level), curve_chart(runs, "new_infections")]
     if beds := caps.get("max_beds"):
         in_bed = {
             name: replace(run, columns=("beds",), totals=counted(beds, run)[None, :, None])
             for name, run in runs.items()
         }
-        charts.append(curve_chart(in_bed, "beds", "Beds", "Beds in use", {"Cap": beds.most}))
-    elif "peak_beds" in found.trajectory.health:
-        room = {"Capacity": most} if (most := capacity(found.scenario)) else None
-        charts.append(curve_chart(runs, "beds", "Beds", "Beds in use", room))
-    return charts
+        return [*charts, curve_chart(in_bed, "beds", levels={"Cap": beds.most})]
+    return charts + bed_charts(runs, capacity(found.scenario))
 
 
 def _comparison(policies: Mapping[str, ScheduleOutcome], unit: str, weeks: int) -> PageSection:

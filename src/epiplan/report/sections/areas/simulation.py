@@ -67,6 +67,6 @@ def simulation_page(
         ],
         figures,
         picture,
-        curve_chart(curves, "new_infections", "New infections", "New infections per day"),
+        curve_chart(curves, "new_infections"),
         basis=basis(scenario),
     )
