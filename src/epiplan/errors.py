@@ -122,8 +122,8 @@ def plain_wanted(message: str) -> str:
     return message
 
 
-def listing(items: Iterable[object], most: int = 5) -> str:
+def listing(items: Iterable[object], most: int = 5, joint: str = ", ") -> str:
     """The first few items, and how many more there are."""
     words = [str(item) for item in items]
     more = f" and {len(words) - most:,} more" if len(words) > most else ""
-    return ", ".join(words[:most]) + more
+    return joint.join(words[:most]) + more

@@ -6,9 +6,9 @@ import pytest
 from real_scenarios import real, write
 
 import epiplan as ep
-from epiplan.inputs.areas.age_labels import bands_among
 from epiplan.inputs.areas.load import load_areas
 from epiplan.inputs.document import Document, to_toml
+from epiplan.inputs.ids.ages import bands_among
 
 PEOPLE = np.array([[200, 600, 200], [900, 1800, 300]])
 BANDS = ("0-19", "20-64", "65+")

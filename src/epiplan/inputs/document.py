@@ -47,7 +47,7 @@ class Document:
         return cls(keys, path.resolve().parent, str(path))
 
     def with_keys(self, changes: Mapping[str, Any]) -> "Document":
-        """Set dotted keys. A value of None removes its key, and a key displaces its rivals."""
+        """Set dotted keys. A value of None removes its key, and a key removes those it excludes."""
         keys = deepcopy(dict(self.keys))
         for dotted, value in changes.items():
             *tables, last = dotted.split(".")
@@ -56,8 +56,8 @@ class Document:
                 table = table.setdefault(name, {})
                 if not isinstance(table, dict):
                     raise InputError(f"Cannot set {dotted}: {name} is not a table.")
-            for rival in _rivals(dotted, changes) if value is not None else (last,):
-                table.pop(rival, None)
+            for other in _excluded_by(dotted, changes) if value is not None else (last,):
+                table.pop(other, None)
             if value is not None:
                 table[last] = value
         return replace(self, keys=keys)
@@ -99,7 +99,7 @@ def _toml_fault(message: str) -> str:
 
 
 # Keys of which a scenario takes one only, so that `--set goal.budget=0.2` replaces `goal.r`.
-_RIVALS = (
+_EXCLUSIVE = (
     ("goal.r", "goal.halving_days", "goal.budget", "goal.falling"),
     ("disease.r0", "disease.r_now", "disease.beta", "disease.growth_rate", "disease.from_cases"),
     ("cases.reporting_rate", "cases.seroprevalence"),
@@ -108,8 +108,8 @@ _RIVALS = (
 )
 
 
-def _rivals(dotted: str, changes: Mapping[str, Any]) -> list[str]:
-    group = next((keys for keys in _RIVALS if dotted in keys), ())
+def _excluded_by(dotted: str, changes: Mapping[str, Any]) -> list[str]:
+    group = next((keys for keys in _EXCLUSIVE if dotted in keys), ())
     return [key.rpartition(".")[2] for key in group if key not in changes]
 
 

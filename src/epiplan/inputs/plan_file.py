@@ -6,16 +6,15 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from epiplan.errors import InputError, listing, suggestion
-from epiplan.inputs.ids.columns import ID, NAME, PLACE
-from epiplan.inputs.ids.directory import Directory
+from epiplan.errors import InputError, listing
+from epiplan.inputs.ids.columns import ID, NAME, PLACE, positions
 from epiplan.inputs.ids.repeats import refuse_repeats
 from epiplan.inputs.reading import Reading
 from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.read import read_table
 from epiplan.inputs.tables.roles import Role
 from epiplan.inputs.tables.settings import FileSettings, Ref
-from epiplan.inputs.tables.table import TOTALS, Table, first_row
+from epiplan.inputs.tables.table import Table
 from epiplan.inputs.tables.words import is_total
 from epiplan.model.arrays import Floats, Ints
 from epiplan.model.schedule import Schedule
@@ -63,11 +62,12 @@ def load_schedule(source: Path | Any, levers: Named | Sequence[str]) -> tuple[Sc
         raise InputError(f"{table.name} has no column 'activity'. Give it the header id,activity.")
     last = [table.labels(name)[-1] for name in table.names[:2]]
     if len(table) > 1 and is_total(last[0]) and not set(last) & {*ids, *(sectors or ())}:
-        table.note("total-dropped", "its row of totals was dropped.")
-        table = table.without(np.arange(len(table)) == len(table) - 1, TOTALS)
+        table = table.without_totals(np.arange(len(table)) == len(table) - 1)
     table.account()
     levels = table.numbers(table.require(_ACTIVITY))
-    days, period = np.unique(_days(table), return_inverse=True)
+    has_days = any(_DAY.fit(name) > 1 for name in table.names)
+    written = table.whole_days(table.require(_DAY), _LAST_DAY) if has_days else np.zeros(len(table))
+    days, period = np.unique(written.astype(float), return_inverse=True)
     keys, lever_keys = _keys(table, ids, kinds)
     size = int(max(keys.max(), lever_keys.max())) + 1
     refuse_repeats(table, period * size + keys)
@@ -82,15 +82,6 @@ def load_schedule(source: Path | Any, levers: Named | Sequence[str]) -> tuple[Sc
     if days[0] > 0:
         days, activity = np.append(0, days), np.vstack([np.ones(len(ids)), activity])
     return Schedule(days, activity), table.reading()
-
-
-def _days(table: Table[Any]) -> Floats:
-    if not any(_DAY.fit(name) > 1 for name in table.names):
-        return np.zeros(len(table))
-    days = table.numbers(ref := table.require(_DAY), high=_LAST_DAY)
-    if (days % 1).any():
-        raise InputError(f"{table.place(int((days % 1).argmax()), ref)}: give a whole day.")
-    return days
 
 
 def _keys(
@@ -112,13 +103,5 @@ def _keys(
 
 
 def _positions(table: Table[Any], column: Ref, known: list[str]) -> Ints:
-    labels = table.labels(column)
-    found = Directory([text.strip() for text in known]).locate(labels.values, loosely=False)
-    if (found < 0).any():
-        k = int(found.argmin())
-        hint = suggestion(labels.values[k], known[:5000], cutoff=0.8)
-        raise InputError(
-            f"{table.place(first_row(labels, k), column)}: the scenario has no "
-            f"'{labels.values[k]}'.{hint} Use the ids of its plan.csv, such as {listing(known, 3)}."
-        )
-    return np.asarray(found[labels.codes])
+    wanted = f"the ids of its plan.csv, such as {listing(known, 3)}"
+    return positions(table, column, known, "the scenario has no", wanted, cutoff=0.8)

@@ -1,9 +1,17 @@
 """What was understood of one input."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from epiplan.model.note import Note
+from epiplan.model.note import Level, Note
+
+
+class Notes(list[Note]):
+    """The notes that gather while an input is read."""
+
+    def add(self, code: str, text: str, level: Level = "note") -> None:
+        self.append(Note(code, text, level))
 
 
 @dataclass(frozen=True)
@@ -14,3 +22,6 @@ class Reading:
     files: tuple[Path, ...]  # every file that was opened for it, crosswalks included
     facts: tuple[str, ...] = ()  # what was read as what, totals, what joined
     notes: tuple[Note, ...] = ()  # what was dropped, assumed or modelled, and why
+
+    def extended(self, *facts: str, notes: Iterable[Note] = ()) -> "Reading":
+        return replace(self, facts=(*self.facts, *facts), notes=(*self.notes, *notes))

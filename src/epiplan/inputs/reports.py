@@ -11,17 +11,17 @@ import numpy as np
 
 from epiplan.errors import InputError
 from epiplan.inputs.areas import roles
-from epiplan.inputs.areas.case_layouts import Days, Reports
+from epiplan.inputs.areas.case_layouts import Reports
 from epiplan.inputs.areas.case_series import Series, kind_of_counts, to_series
+from epiplan.inputs.areas.dated import Days, cell_places, date_headers, header_days
 from epiplan.inputs.document import Document
 from epiplan.inputs.ids.directory import Directory
 from epiplan.inputs.ids.join import match
 from epiplan.inputs.ids.repeats import refuse_repeats
 from epiplan.inputs.reading import Reading
 from epiplan.inputs.sections.calibration import ReportsSettings
-from epiplan.inputs.tables import convert
 from epiplan.inputs.tables.advice import with_tried_advice
-from epiplan.inputs.tables.dates import day_numbers, is_date
+from epiplan.inputs.tables.dates import day_numbers
 from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.read import read_table
 from epiplan.inputs.tables.roles import mentions
@@ -45,23 +45,20 @@ class Totals:
 def read_totals(settings: ReportsSettings, observed: str) -> Totals:
     """From a row for each date, or a column for each date."""
 
+    @with_tried_advice
     def load(advised: Document) -> Totals:
         changes = advised.keys.get("calibration", {}).get("reports", {})
-        return _read(settings.model_copy(update=changes), observed)
+        table = read_table(settings.changed(**changes), _SECTION)
+        series, kind = read_series(table, observed)
+        return Totals(series.dates, series.by_area()[0], table.filled(counts=kind), table.reading())
 
-    return with_tried_advice(load, Document({}, Path()))
-
-
-def _read(settings: ReportsSettings, observed: str) -> Totals:
-    table: Table[Any] = read_table(settings, _SECTION)
-    series, kind = read_series(table, observed)
-    return Totals(series.dates, series.by_area()[0], table.filled(counts=kind), table.reading())
+    return load(Document({}, Path()))
 
 
 def read_series(table: Table[Any], observed: str, advice: str = "") -> tuple[Series, str]:
     """From a row or a column for each date, or a row for each case. `advice` is for parts."""
     table.allow(["date", "count"])
-    dated = {name: name for name in table.names if is_date(name)} or day_numbers(table.names)
+    dated = date_headers(table) or day_numbers(table.names)
     is_wide = bool(dated) and table.has_header and not table.settings.columns
     parts = _PARTS + advice
     reports = _wide(table, dated, parts) if is_wide else _long(table, observed, parts)
@@ -76,14 +73,10 @@ def _wide(table: Table[Any], dates: dict[str, str], parts: str) -> Reports:
     dated = list(dates)
     if len(table) > 1 and not table.settings.repeats:
         raise InputError(f"{table.name} has {len(table):,} rows of counts. {parts}")
-    days = convert.days(table, list(dates.values()), lambda k: f"{table.name}, column '{dated[k]}'")
+    days = np.tile(header_days(table, dates), len(table))
     counts = table.matrix(dated, -math.inf, missing=math.nan, counts=True).ravel()
     table.count_cells(len(dated))
-
-    def place(k: int) -> str:
-        return table.place(k // len(dated), dated[k % len(dated)])
-
-    return _of_one_region(np.tile(days, len(table)), counts, place, "")
+    return _of_one_region(days, counts, cell_places(table, dated), "")
 
 
 def _long(table: Table[Any], observed: str, parts: str) -> Reports:
@@ -121,7 +114,5 @@ def _count_column(table: Table[Any], observed: str) -> Ref:
 def _of_one_region(
     days: Days, counts: Floats, place: Callable[[int], str], heading: str
 ) -> Reports:
-    join = match(
-        Labels(np.zeros(len(days), np.int32), ["all"]), Directory(["all"]), [], None, "same"
-    )
+    join = match(Labels.repeating("all", len(days)), Directory(["all"]))
     return Reports(join, days, counts, place, heading, summed=True)

@@ -5,7 +5,7 @@ import re
 from copy import copy
 from inspect import cleandoc
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Literal, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args, get_origin
 
 from pydantic import (
     AfterValidator,
@@ -78,6 +78,10 @@ class Section(BaseModel):
             fields[name] = field = copy(fields[name])  # the parent may hold the same object
             field.description = " ".join(text.split())
             field.json_schema_extra = {"unit": unit} if unit else None
+
+    def changed(self, **keys: Any) -> Self:
+        """A copy with these keys set. They are not checked again."""
+        return self.model_copy(update=keys)
 
     def idle_keys(self) -> list[str]:
         """Those that were given, here or further down, and do nothing without a `file`."""

@@ -28,11 +28,8 @@ class LoadedAgents:
     severity: Severity | None = None
 
 
+@with_tried_advice
 def load_agents(document: Document) -> LoadedAgents:
-    return with_tried_advice(_load, document)
-
-
-def _load(document: Document) -> LoadedAgents:
     settings = document.parse(AgentScenarioSettings)
     tables, filled, readings = _tables(settings.agents)
     simulation = settings.simulation
@@ -55,15 +52,15 @@ def _load(document: Document) -> LoadedAgents:
     stages, asymptomatic = illness.symptoms
     filled |= {"symptomatic_stages": list(stages), "asymptomatic": asymptomatic}
     if simulation.initial_share is None:
-        simulation = simulation.model_copy(update={"initial_infected": first})
-    agents = settings.agents.model_copy(update=filled)
+        simulation = simulation.changed(initial_infected=first)
+    agents = settings.agents.changed(**filled)
     update = {"agents": agents, "disease": disease, "simulation": simulation}
     if "households" not in tables and not town.well_mixed:
         readings.append(Reading("agents.households", (), notes=(_RARE_HOUSEHOLDS,)))
     if severity and severity.died is None and not is_mortal:
         text = "No deaths are counted. Give severity.died, or a death_rate in [agents.ages]."
         readings.append(Reading("severity", (), notes=(Note("no-deaths", text),)))
-    return LoadedAgents(outbreak, settings.model_copy(update=update), tuple(readings), severity)
+    return LoadedAgents(outbreak, settings.changed(**update), tuple(readings), severity)
 
 
 def _tables(agents: AgentsSettings) -> tuple[dict[str, Any], dict[str, Any], list[Reading]]:

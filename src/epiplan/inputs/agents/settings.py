@@ -157,7 +157,7 @@ class AgentDiseaseSettings(DiseaseSettings):
         defaults: dict[str, Any] = {"preset": "seir", "days": DEFAULT_DAYS | (self.days or {})}
         if all(getattr(self, key) is None for key in STRENGTHS):
             defaults["beta"] = DEFAULT_BETA
-        return self.model_copy(update=defaults)
+        return self.changed(**defaults)
 
 
 class PolicySettings(Section):

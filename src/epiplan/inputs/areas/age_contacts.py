@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from epiplan.errors import InputError, listing
-from epiplan.inputs.areas.age_labels import bands_among, sex_and_span
 from epiplan.inputs.examples.fetch import cached, published_contacts
+from epiplan.inputs.ids.ages import bands_among, sex_and_span
 from epiplan.inputs.reading import Reading
 from epiplan.inputs.sections.ages import AgesSettings
 from epiplan.inputs.tables.read import read_table
@@ -120,7 +120,7 @@ def _matrix(source: FileSettings, key: str) -> tuple[Table[FileSettings], Floats
     is_data = any(map(_FRACTION.match, first)) or (extra == 0 and _FIGURE.fullmatch(first[0]))
     is_header = not is_data and (table.has_header or extra == -1 or not first[0])
     if source.header is None and is_header != table.has_header:
-        table = read_table(source.model_copy(update={"header": bool(is_header)}), key)
+        table = read_table(source.changed(header=bool(is_header)), key)
     table, rows, names = _without_margins(table)
     across, down = _bands(names * table.has_header, table), _bands(rows, table)
     grid, size = table.matrix(names), len(table)

@@ -8,12 +8,12 @@ from scipy import sparse
 
 from epiplan.errors import InputError, listing
 from epiplan.inputs.areas.age_contacts import read_contacts
-from epiplan.inputs.areas.age_labels import AGE, bands_among, sex_and_span
-from epiplan.inputs.areas.amounts import report_kept, stray_amounts
+from epiplan.inputs.areas.amounts import report_kept
 from epiplan.inputs.areas.per_area import PerAreaReader
 from epiplan.inputs.areas.roster import Roster
 from epiplan.inputs.areas.roster_columns import population_column
 from epiplan.inputs.areas.settings import SchoolsSettings
+from epiplan.inputs.ids.ages import AGE, bands_among, sex_and_span
 from epiplan.inputs.ids.columns import looks_like_id, names_a_place
 from epiplan.inputs.ids.join import Join
 from epiplan.inputs.ids.joiner import Joiner
@@ -54,8 +54,8 @@ def read_ages(
     if settings.file is None:  # so that it goes on following [areas]
         table.log.notes[:] = [n for n in table.log.notes if n not in roster.table.log.notes]
         own = {role: ref for role, ref in filled.columns.items() if role != "id"}
-        filled = settings.model_copy(update={"columns": own | settings.columns})
-    filled = filled.model_copy(update=found.keys(bands))
+        filled = settings.changed(columns=own | settings.columns)
+    filled = filled.changed(**found.keys(bands))
     return replace(ages, notes=notes), filled, [table.reading(), found.reading(ages)]
 
 
@@ -69,7 +69,7 @@ def _in_areas(settings: AgesSettings, roster: Roster) -> AgesSettings:
     areas = roster.table.filled()
     keys = {key: getattr(areas, key) for key in TableSettings.model_fields}
     keys["columns"] = {"id": areas.columns["id"], **settings.columns}
-    return settings.model_copy(update=keys)
+    return settings.changed(**keys)
 
 
 def _people(table: Source, roster: Roster) -> tuple[list[str], Floats]:
@@ -98,7 +98,7 @@ def _people(table: Source, roster: Roster) -> tuple[list[str], Floats]:
         grid = rows.matrix(table.resolve(ref), counts=True)
     grid = grid if ages is None else grid.sum(axis=1, keepdims=True)  # such as men and women
     keep = count_once(rows, keys, grid.sum(axis=1), summed=False)
-    report_kept(table, join, grid.sum(axis=1), keep, stray_amounts(table, join, ref), "people")
+    report_kept(table, join, ref, grid.sum(axis=1), keep, "people")
     band_of = np.array([bands.index(of[label]) for label in (ages.values if ages else of)])
     place = band_of[None] if ages is None else band_of[ages.codes, None]
     people = np.zeros((len(kept.labels.values), len(bands)))
@@ -163,7 +163,7 @@ def _join(table: Source, roster: Roster) -> tuple[Join, bool]:
         return join, False
     table.fact("No column names the areas, so all have the same ages.")
     shares: Any = sparse.csr_array(roster.population[None] / roster.population.sum())
-    everywhere = Labels(np.zeros(len(table), dtype=np.intp), ["the region"])
+    everywhere = Labels.repeating("the region", len(table))
     return Join(everywhere, shares, roster.directory), True
 
 

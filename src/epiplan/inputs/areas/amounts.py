@@ -6,27 +6,37 @@ from typing import Any
 import numpy as np
 
 from epiplan.errors import InputError
+from epiplan.inputs.areas.settings import SectorsSettings, ValueSettings
 from epiplan.inputs.ids.join import MOST_OUTSIDE, Join, report
+from epiplan.inputs.ids.repeats import count_once, editions_first
 from epiplan.inputs.tables.settings import Ref
 from epiplan.inputs.tables.table import Table
 from epiplan.model.arrays import Bools, Floats
 
 
-def stray_amounts(table: Table[Any], join: Join, ref: Ref) -> Floats:
-    """For each label, the sum of its rows that match no area. Their faults stop nothing."""
-    amounts = np.zeros(len(table))
-    with suppress(InputError):
-        amounts[~join.matched] = table.take(~join.matched).numbers(ref, missing=0.0, counts=True)
-    return join.labels.sums(amounts)
-
-
 def report_kept(
-    table: Table[Any], join: Join, numbers: Floats, keep: Bools, stray: Floats, what: str
+    table: Table[Any], join: Join, ref: Ref, numbers: Floats, keep: Bools, what: str
 ) -> Floats:
     """Report a join. Of its matched rows, which hold `numbers`, those of `keep` were added up."""
-    amounts = np.zeros(len(table))
-    amounts[join.matched] = numbers * keep
-    return report(table, join, stray + join.labels.sums(amounts), what, int(keep.sum()))
+    amounts, unmatched = np.zeros(len(table)), ~join.matched
+    amounts[~unmatched] = numbers * keep
+    with suppress(InputError):  # a fault in a row of another place stops nothing
+        amounts[unmatched] = table.take(unmatched).numbers(ref, missing=0.0, counts=True)
+    return report(table, join, join.labels.sums(amounts), what, int(keep.sum()))
+
+
+def empty_cell(settings: ValueSettings | SectorsSettings) -> float | None:
+    return 0.0 if settings.missing == "zero" else None
+
+
+def read_amounts(table: Table[Any], join: Join, ref: Ref, what: str, *, counts: bool) -> Floats:
+    """Areas × columns, with the rows of each id counted once."""
+    rows, kept = table.take(join.matched), join.take(join.matched)
+    with editions_first(rows, kept.labels):
+        grid = rows.matrix(table.resolve(ref), missing=empty_cell(table.settings), counts=counts)
+    keep = count_once(rows, kept.labels, grid.sum(axis=1), summed=table.settings.repeats == "sum")
+    report_kept(table, join, ref, grid.sum(axis=1), keep, what)
+    return np.column_stack([kept.totals(column * keep) for column in grid.T])
 
 
 def require_every_area(table: Table[Any], join: Join, what: str) -> None:
@@ -50,7 +60,7 @@ def require_every_area(table: Table[Any], join: Join, what: str) -> None:
     )
 
 
-def require_few_strays(table: Table[Any], join: Join, real: Floats, what: str) -> None:
+def require_few_unmatched(table: Table[Any], join: Join, real: Floats, what: str) -> None:
     """Areas without rows, beside rows without areas, are the sign of a failed join."""
     if join.reached.all():
         return
@@ -59,7 +69,7 @@ def require_few_strays(table: Table[Any], join: Join, real: Floats, what: str) -
         largest = join.labels.values[int((real * (1 - join.known)).argmax())]
         raise InputError(
             f"{table.name}: {share:.1%} of the {what} are in unknown places "
-            f"({join.strangers(real)}), while there is no row for {join.absent()}.{join.hints()} "
+            f"({join.unknown_ids(real)}), while there is no row for {join.absent()}.{join.hints()} "
             f'If a row covers several areas, list them: rename = {{ "{largest}" = ["ID", "ID"] }}. '
             f'Or set outside = "drop" in [{table.section}].'
         )

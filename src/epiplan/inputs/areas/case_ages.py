@@ -3,10 +3,10 @@
 from dataclasses import replace
 from datetime import date
 
-from epiplan.inputs.areas.age_labels import AGE, bands_among
 from epiplan.inputs.areas.case_layouts import read_reports
 from epiplan.inputs.areas.case_series import to_series
 from epiplan.inputs.areas.settings import CasesSettings
+from epiplan.inputs.ids.ages import AGE, bands_among
 from epiplan.inputs.ids.directory import Directory
 from epiplan.inputs.ids.joiner import Joiner
 from epiplan.inputs.tables.table import Table

@@ -40,12 +40,12 @@ def in_batches(counts: Floats, written: Bools, days: Ints, today: int) -> Batche
         habit, last = area.habit(ends), int(ends[-1])
         line = found.spread[row] = found.current[row] = area.spread(ends, habit)
         usual = np.diff(days[ends[-habit:]]).max() if habit else 0
-        pace = _mean_pace(line, days, last) if habit else area.steady_pace(last)
-        silence, is_missed = days[-1] - days[last], area.is_missed(pace, last, len(days))
+        rate = _mean_rate(line, days, last) if habit else area.steady_rate(last)
+        silence, is_missed = days[-1] - days[last], area.is_missed(rate, last, len(days))
         is_late = is_missed and not written[row, last + 1 :].any() and silence <= _WEEK
         if 0 < silence < 2 * usual or is_late:
             shifted = days - max(today - days[last], 0)
-            ahead = pace * np.maximum(shifted - days[last], 0)
+            ahead = rate * np.maximum(shifted - days[last], 0)
             found.current[row] = np.interp(shifted, days[: last + 1], line[: last + 1]) + ahead
         elif is_missed or area.is_lone(ends):
             found.stopped[row] = last
@@ -103,21 +103,21 @@ class _Area:
                 line[start:end] = np.interp(days[start:end], days[[start, end]], line[[start, end]])
         return line
 
-    def steady_pace(self, end: int) -> float:
+    def steady_rate(self, end: int) -> float:
         """The new cases a day that can be counted on, whatever one day or an old peak held."""
         week = slice(max(end - _WEEK, 0), end + 1)
-        paces = np.diff(self.counts[week]) / np.diff(self.days[week])
-        return float(min(np.median(paces), paces[-3:].mean())) if len(paces) > 2 else 0.0
+        rates = np.diff(self.counts[week]) / np.diff(self.days[week])
+        return float(min(np.median(rates), rates[-3:].mean())) if len(rates) > 2 else 0.0
 
-    def is_missed(self, pace: float, start: int, end: int) -> bool:
-        """Whether the silence between two positions should have held many cases at this pace."""
-        expected = pace * min(self.days[end - 1] - self.days[start], _WEEK)
+    def is_missed(self, rate: float, start: int, end: int) -> bool:
+        """Whether the silence between two positions should have held many cases at this rate."""
+        expected = rate * min(self.days[end - 1] - self.days[start], _WEEK)
         if self.written[start + 1 : end].any():
             return bool(end - start > 2 and expected >= _MANY_ZEROS)
         return bool(expected >= _MANY)
 
     def is_lone(self, ends: Ints) -> bool:
-        """Whether one large count in the first week is all there is, so that no pace is known."""
+        """Whether one large count in the first week is all there is, so that no rate is known."""
         is_early = ends[0] < _WEEK and len(self.days) - ends[0] > 3
         return bool(self.written.sum() == 1 and is_early and self.counts[-1] >= _MANY)
 
@@ -127,9 +127,9 @@ class _Area:
         most = np.diff(self.counts[max(start - _WEEK, 0) : start + 1]).max(initial=0)
         if size <= most or span > _LONGEST:
             return False
-        pace, own = self.steady_pace(start), self.days[end] - self.days[end - 1]
-        is_made_up = size >= pace * (span + own) / 2 and self.is_missed(pace, start, end)
-        return bool(is_made_up and pace * (span - own) * self._evenness(start) >= _UNLIKELY)
+        rate, own = self.steady_rate(start), self.days[end] - self.days[end - 1]
+        is_made_up = size >= rate * (span + own) / 2 and self.is_missed(rate, start, end)
+        return bool(is_made_up and rate * (span - own) * self._evenness(start) >= _UNLIKELY)
 
     def _evenness(self, end: int) -> float:
         """Clustered cases make empty days likelier: -log P(0) of a negative binomial, per case."""
@@ -144,6 +144,6 @@ def _run(flags: Bools) -> int:
     return len(flags) if flags.all() else int(flags[::-1].argmin())
 
 
-def _mean_pace(line: Floats, days: Ints, end: int) -> float:
+def _mean_rate(line: Floats, days: Ints, end: int) -> float:
     span = min(_WEEK, days[end] - days[0])
     return float((line[end] - np.interp(days[end] - span, days, line)) / span)

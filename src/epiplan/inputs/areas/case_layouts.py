@@ -3,14 +3,15 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from epiplan.errors import InputError
 from epiplan.inputs.areas import roles
 from epiplan.inputs.areas.case_levels import rows_to_count
 from epiplan.inputs.areas.case_rows import check_line_list, is_line_list, is_personal
+from epiplan.inputs.areas.dated import Days, cell_places, date_column, date_headers, header_days
 from epiplan.inputs.areas.settings import CasesSettings
 from epiplan.inputs.ids.editions import combined
 from epiplan.inputs.ids.join import Join
@@ -18,16 +19,15 @@ from epiplan.inputs.ids.joiner import Joiner
 from epiplan.inputs.ids.repeats import repeat_error
 from epiplan.inputs.tables import convert
 from epiplan.inputs.tables.advice import ChoiceError
-from epiplan.inputs.tables.dates import date_in_name, day_numbers, is_date, to_dates
+from epiplan.inputs.tables.dates import date_in_name, day_numbers
 from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.roles import Role, mentions
 from epiplan.inputs.tables.selection import without_undated_totals
-from epiplan.inputs.tables.settings import FileSettings, Ref
+from epiplan.inputs.tables.settings import Ref
 from epiplan.inputs.tables.table import FILE_DATE, Table
 from epiplan.inputs.tables.words import counted, is_missing
 from epiplan.model.arrays import Bools, Floats, Ints
 
-Days = NDArray[np.datetime64]
 _UNKNOWN = (
     "unknown missing undated pending not_reported not_available unbekannt inconnu inconnue "
     "desconocido desconocida desconhecido ignorado sconosciuto onbekend okant ukjent ukendt nc 不明"
@@ -43,7 +43,7 @@ class Reports:
     counts: Floats  # NaN where the cell is empty
     place: Callable[[int], str]
     heading: str = ""  # the name of the column of counts, which may say what they are
-    summed: bool = False  # entries of one id and day are parts, not rivals
+    summed: bool = False  # entries of one id and day add up, and do not conflict
     deaths: "Reports | None" = None
     other_levels: frozenset[str] = frozenset()  # ids of regions, or of places far away
     table: Table[CasesSettings] | None = None  # if each entry is one of its rows
@@ -70,7 +70,7 @@ def read_reports(table: Table[CasesSettings], joiner: Joiner) -> Reports:
     columns = table.settings.columns
     may_be_wide = table.has_header and table.settings.counts != "rows"
     if may_be_wide and not {"date", "count"} & columns.keys():
-        if dated := {name: name for name in table.names if is_date_header(name, table)}:
+        if dated := date_headers(table):
             return _column_per_date(table, joiner, dated)
         if labelled := _labelled_dates(table.names):
             return _column_per_date(table, joiner, *labelled)
@@ -120,50 +120,19 @@ def _dated_rows(table: Table[CasesSettings], day: Ref | None, *, is_listed: bool
     return dated
 
 
-def is_date_header(name: str, table: Table[FileSettings]) -> bool:
-    pattern = table.settings.date_format
-    return is_date(name) or bool(pattern and to_dates([name], pattern)[0])
-
-
-def date_column(table: Table[FileSettings]) -> Ref | None:
-    if (ref := table.given("date")) is not None:
-        return ref
-    named = [name for name in table.free() if name != FILE_DATE and roles.DATE.fit(name) > 1]
-    dates = [name for name in table.free("date") if name != FILE_DATE]
-    parts = [n for part in ("year", "month", "day") for n in table.free() if Role(part).fit(n) == 3]
-    if len(parts) == 3 and not dates:
-        return table.use("date", parts)
-    if best := roles.DATE.best(dates) or dates or roles.DATE.best(named):
-        return table.one_of("date", best)
-    loose = table.holding(
-        "number", [n for n in table.free() if n != FILE_DATE and mentions(n, "date")]
-    )
-    if loose or FILE_DATE in table.names:
-        return table.one_of("date", loose or [FILE_DATE])
-    return None
-
-
 def _column_per_date(
     table: Table[CasesSettings], joiner: Joiner, dates: dict[str, str], heading: str = ""
 ) -> Reports:
     """`dates` has the text of the date in each column's name."""
-    dated = list(dates)
-    days = convert.days(table, list(dates.values()), lambda k: f"{table.name}, column '{dated[k]}'")
-    join = joiner.find()
+    dated, days, join = list(dates), header_days(table, dates), joiner.find()
     grid = table.matrix(dated, -math.inf, missing=math.nan, counts=True)
     keep, summed, others = rows_to_count(table, join, join.labels.codes, np.nansum(grid, axis=1))
-    table, join, grid = table.take(keep), join.take(keep), grid[keep]
+    table, join, counts = table.take(keep), join.take(keep), grid[keep].ravel()
     table.fact(f"A column for each of {len(dated):,} dates.")
     table.count_cells(len(dated))
-    spread = replace(
-        join, labels=Labels(np.repeat(join.labels.codes, len(dated)), join.labels.values)
-    )
-
-    def place(k: int) -> str:
-        return table.place(k // len(dated), dated[k % len(dated)])
-
-    days = np.tile(days, len(table))
-    return Reports(spread, days, grid.ravel(), place, heading, summed, None, others)
+    cells = Labels(np.repeat(join.labels.codes, len(dated)), join.labels.values)
+    join, days = replace(join, labels=cells), np.tile(days, len(table))
+    return Reports(join, days, counts, cell_places(table, dated), heading, summed, None, others)
 
 
 def _column_per_area(table: Table[CasesSettings], joiner: Joiner, day: Ref) -> Reports:
@@ -181,10 +150,7 @@ def _column_per_area(table: Table[CasesSettings], joiner: Joiner, day: Ref) -> R
     table.fact("A column for each area.")
     table.count_cells(len(names))
 
-    def place(k: int) -> str:
-        return table.place(k // len(names), names[k % len(names)])
-
-    days = np.repeat(table.dates(day), len(names))
+    days, place = np.repeat(table.dates(day), len(names)), cell_places(table, names)
     return Reports(join, days, grid.ravel(), place, undated=(len(lost), float(np.nansum(lost))))
 
 
@@ -197,25 +163,15 @@ def _long(table: Table[CasesSettings], joiner: Joiner, day: Ref | None) -> Repor
     dated = _dated_rows(table, day)
     lost = table.take(~dated & join.matched).numbers(count, -math.inf, missing=0.0, counts=True)
     table, join = table.take(dated), join.take(dated)
-    days = np.full(len(table), _only_day(table)) if day is None else table.dates(day)
+    days = _days(table, day)
     counts = table.numbers(count, -math.inf, missing=math.nan, counts=True)
     keys = combined(join.labels.codes, (days - days.min()).astype(np.int64))
     keep, summed, others = rows_to_count(table, join, keys, np.nan_to_num(counts))
     table, join, days = table.take(keep), join.take(keep), days[keep]
 
     def reports(ref: Ref, numbers: Floats) -> Reports:
-        heading = table.resolve(ref)[0]
-        return Reports(
-            join,
-            days,
-            numbers,
-            lambda k: table.place(k, ref),
-            heading,
-            summed,
-            None,
-            others,
-            table,
-        )
+        place, heading = partial(table.place, column=ref), table.resolve(ref)[0]
+        return Reports(join, days, numbers, place, heading, summed, None, others, table)
 
     found = replace(reports(count, counts[keep]), undated=(len(lost), float(lost.sum())))
     try:
@@ -267,7 +223,7 @@ def _line_list(
     dated = _dated_rows(table, day, is_listed=True)
     lost = int((~dated & join.matched).sum())
     table, join = table.take(dated), join.take(dated)
-    days = np.full(len(table), _only_day(table)) if day is None else table.dates(day)
+    days = _days(table, day)
     found = Reports(join, days, np.ones(len(table)), table.place, summed=True, is_listed=True)
     dead = replace(found, counts=table.numbers(deaths, high=1.0, missing=0.0)) if deaths else None
     return replace(found, deaths=dead, undated=(lost, lost))
@@ -282,22 +238,21 @@ def _named_count(table: Table[CasesSettings], role: Role) -> Ref | None:
     ]
     daily = [name for name in named if mentions(name, roles.DAILY_WORDS)]
     running = [name for name in named if mentions(name, f"{roles.CUMULATIVE_WORDS} total totale")]
-    wanted = (
-        daily
-        if table.settings.counts == "daily"
-        else running or [n for n in named if n not in daily]
-    )
-    best = role.best(wanted or named)
+    running = running or [name for name in named if name not in daily]
+    best = role.best((daily if table.settings.counts == "daily" else running) or named)
     return table.one_of(role.name, best) if best else None
 
 
-def _only_day(table: Table[CasesSettings]) -> np.datetime64:
+def _days(table: Table[CasesSettings], day: Ref | None) -> Days:
+    """Each row's date: its own, or else that in the file's name, or else `as_of`."""
+    if day is not None:
+        return table.dates(day)
     if text := date_in_name(table.name) if len(table.parts) == 1 else "":
         table.fact(f"The date {text} is from the file's name.")
-        return convert.days(table, [text], lambda _: table.name)[0]  # type: ignore[no-any-return]
+        return convert.days(table, [text], lambda _: table.name).repeat(len(table))
     if table.settings.as_of is None or len(table.parts) > 1:
         raise InputError(
             f"{table.lacks('date')} For one day's counts, set cases.as_of, or put the date in "
             "each file's name."
         )
-    return np.datetime64(table.settings.as_of, "D")
+    return np.full(len(table), np.datetime64(table.settings.as_of, "D"))

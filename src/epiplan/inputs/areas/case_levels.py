@@ -34,11 +34,8 @@ def rows_to_count(
     for name in editions(table.take(rows), keys[rows]) if summed else ():
         if not is_time(table, name):
             warn_of_sum(table, name, "cases")
-    if (
-        not summed
-        and has_repeats(keys[rows])
-        and (parts := breakdown(table.take(rows), keys[rows]))
-    ):
+    is_repeated = not summed and has_repeats(keys[rows])
+    if is_repeated and (parts := breakdown(table.take(rows), keys[rows])):
         table.note("rows-summed", f"each day's rows were summed over {', '.join(parts)}.")
         summed = True
     inside = keep.copy()
@@ -51,25 +48,18 @@ def rows_to_count(
 def _levels(table: Table[CasesSettings], join: Join) -> list[tuple[str, Labels]]:
     """The columns of a few words that sort the ids into kinds, such as "region" and "county"."""
     most = min(_MOST_LEVELS, len(join.labels.values) / 2 + 1)
-    named = [
-        (n, table.labels(n))
-        for n in table.free("text")
-        if len(table.sample().labels(n).values) < most
-    ]
+    few = [name for name in table.free("text") if len(table.sample().labels(name).values) < most]
+    named = [(name, table.labels(name)) for name in few]
     return [(name, levels) for name, levels in named if 1 < len(levels.values) < most]
 
 
 def _one_level(table: Table[CasesSettings], join: Join, keys: Ints, keep: Bools) -> Bools:
     """Where levels are stacked and share codes, the only level that has all the areas."""
     rows = join.matched & keep
+    ids = join.labels.codes[rows]
     for name, levels in _levels(table, join):
-        ids = [
-            count_distinct(join.labels.codes[rows & (levels.codes == k)])
-            for k in range(len(levels.values))
-        ]
-        whole = [
-            k for k, count in enumerate(ids) if count == count_distinct(join.labels.codes[rows])
-        ]
+        counts = [count_distinct(ids[levels.codes[rows] == k]) for k in range(len(levels.values))]
+        whole = np.flatnonzero(np.array(counts) == count_distinct(ids)).tolist()
         own = levels.codes == (whole or [-1])[0]
         is_level = mentions(name, "type level geography kind tier sumlev livello nivel niveau")
         if len(whole) == 1 and is_level and not has_repeats(keys[rows & own]):

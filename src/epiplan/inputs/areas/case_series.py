@@ -16,7 +16,6 @@ from epiplan.inputs.tables.roles import mentions
 from epiplan.inputs.tables.table import USED, Table
 from epiplan.inputs.tables.words import counted
 from epiplan.model.arrays import Bools, Floats, Ints, Sparse, ratio
-from epiplan.model.note import Note
 
 MOST_CELLS = 300_000_000
 
@@ -82,11 +81,10 @@ def kind_of_counts(table: Table[CasesSettings], reports: Reports) -> str:
         if given == "daily" and not often and (changes > 0).sum() > 50:
             table.note("counts-doubtful", "the counts never fall. Are they cumulative?", loud=True)
         return given
-    if mentions(reports.heading, roles.CUMULATIVE_WORDS) and not looks_daily:
+    says_cumulative = mentions(reports.heading, roles.CUMULATIVE_WORDS)
+    if says_cumulative and not looks_daily:
         return "cumulative"
-    if mentions(reports.heading, roles.DAILY_WORDS) and not mentions(
-        reports.heading, roles.CUMULATIVE_WORDS
-    ):
+    if mentions(reports.heading, roles.DAILY_WORDS) and not says_cumulative:
         return "daily"
     key = f"{table.section}.counts"
     is_repeated = len(used) > known.any(axis=1).sum()
@@ -122,14 +120,14 @@ def to_series(
     dates = dates or _dates(reports, np.flatnonzero(matched & ~empty))
     used = np.flatnonzero(~empty & np.isin(reports.days, np.array(dates, dtype="datetime64[D]")))
     high, low, pairs = _grid(reports, used, dates)
-    _add_strays(reports, pairs[~matched[pairs[:, 0]]], high, dates)
+    _add_unmatched(reports, pairs[~matched[pairs[:, 0]]], high, dates)
     pairs = pairs[matched[pairs[:, 0]]]
     is_same = reports.counts[pairs[:, 0]] == reports.counts[pairs[:, 1]]
     if kind == "daily":  # two reports of one case each are two cases, or one told twice
-        rivals = pairs[is_same & reports.differ(pairs), 0]
-        is_same &= ~np.isin(pairs[:, 0], rivals)
-        day = np.searchsorted(np.array(dates, dtype="datetime64[D]"), reports.days[rivals])
-        high[reports.join.labels.codes[rivals], day] += reports.counts[rivals]
+        distinct = pairs[is_same & reports.differ(pairs), 0]
+        is_same &= ~np.isin(pairs[:, 0], distinct)
+        day = np.searchsorted(np.array(dates, dtype="datetime64[D]"), reports.days[distinct])
+        high[reports.join.labels.codes[distinct], day] += reports.counts[distinct]
     written = ~np.isnan(high)
     if table is not None:
         _check_entries(table, reports, kind, pairs[is_same])
@@ -143,7 +141,7 @@ def to_series(
     return Series(tuple(dates), high, low, reports.join.weights, pairs[~is_same], written)
 
 
-def _add_strays(reports: Reports, pairs: Ints, grid: Floats, dates: Sequence[date]) -> None:
+def _add_unmatched(reports: Reports, pairs: Ints, grid: Floats, dates: Sequence[date]) -> None:
     """Rows that share an unknown id, such as each province's unassigned, add up unless copies."""
     counts, days = reports.counts, np.array(dates, dtype="datetime64[D]")
     firsts = np.setdiff1d(pairs[:, 0], pairs[:, 1])
@@ -162,28 +160,22 @@ def _check_entries(
         text = f"{reports.place(negative[0])}: {reports.counts[negative[0]]:g} is negative."
         if kind == "cumulative":
             raise InputError(f'{text} Give a count of at least 0, or set counts = "daily".')
-        notes.append(
-            Note(
-                "counts-corrected",
-                f"{text} Such counts ({negative.size:,}) are taken to correct earlier days.",
-            )
+        notes.add(
+            "counts-corrected",
+            f"{text} Such counts ({negative.size:,}) are taken to correct earlier days.",
         )
     if (empty := np.flatnonzero(matched & np.isnan(reports.counts))).size:
         read_as = "no new cases" if kind == "daily" else "a gap between reports"
         cells = counted(empty.size, "such cell was", "such cells were")
-        notes.append(
-            Note(
-                "counts-missing",
-                f"{reports.place(empty[0])}: the count is missing. {cells} read as {read_as}.",
-            )
+        notes.add(
+            "counts-missing",
+            f"{reports.place(empty[0])}: the count is missing. {cells} read as {read_as}.",
         )
     if both_ways.size:
         rows = counted(len(both_ways), "such row was", "such rows were")
-        notes.append(
-            Note(
-                "rows-repeat",
-                f"{reports.place(both_ways[0, 1])} repeats an earlier row. {rows} left out.",
-            )
+        notes.add(
+            "rows-repeat",
+            f"{reports.place(both_ways[0, 1])} repeats an earlier row. {rows} left out.",
         )
 
 
@@ -201,7 +193,7 @@ def _dates(reports: Reports, used: Ints) -> list[date]:
 
 
 def _grid(reports: Reports, used: Ints, dates: Sequence[date]) -> tuple[Floats, Floats, Ints]:
-    """The highest and the lowest count of each label and date, and the pairs of rival entries."""
+    """The highest and the lowest count of each label and date, and the pairs that conflict."""
     day = np.searchsorted(np.array(dates, dtype="datetime64[D]"), reports.days[used])
     cells = reports.join.labels.codes[used].astype(np.intp) * len(dates) + day
     order = np.argsort(cells, kind="stable")

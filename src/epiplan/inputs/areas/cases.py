@@ -6,55 +6,52 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from epiplan.errors import InputError, listing
+from epiplan.errors import InputError
 from epiplan.inputs.areas import roles
-from epiplan.inputs.areas.amounts import require_few_strays
 from epiplan.inputs.areas.case_ages import cases_by_age
-from epiplan.inputs.areas.case_batches import Batches
 from epiplan.inputs.areas.case_layouts import Reports, read_reports
+from epiplan.inputs.areas.case_notes import report_batches, report_cases, settle_conflicts
 from epiplan.inputs.areas.case_series import Series, kind_of_counts, to_series
 from epiplan.inputs.areas.per_area import PerAreaReader
 from epiplan.inputs.areas.settings import CasesSettings
-from epiplan.inputs.ids.join import MOST_OUTSIDE, report
 from epiplan.inputs.ids.joiner import Joiner
 from epiplan.inputs.reading import Reading
 from epiplan.inputs.tables.read import read_table
 from epiplan.inputs.tables.roles import mentions
 from epiplan.inputs.tables.table import Table
-from epiplan.inputs.tables.words import counted
 from epiplan.model.areas.region import Region
 from epiplan.model.areas.state import State
 from epiplan.model.arrays import Floats
 from epiplan.model.disease import Disease
-from epiplan.model.note import Note
 
 
 @dataclass(frozen=True, eq=False)
 class Cases:
     """All that was reported, also after `as_of`. Gaps are filled, and counts may fall."""
 
-    dates: tuple[date, ...]
+    series: Series  # as reported, with its gaps
     cumulative: Floats  # areas × dates
-    deaths: Floats | None  # the same, if the table has them
+    as_of: date | None
+    has_backlog: bool  # whether the first count may hold any number of earlier days
+    batches: bool  # whether reports that come in batches are spread
+    deaths: Floats | None = None  # as `cumulative`, if the table has them
     reporting_rate: Floats | float | None = None  # as the scenario gives it
-    as_of: date | None = None
-    has_backlog: bool = False  # whether the first count may hold any number of earlier days
-    series: Series | None = None  # as reported, with its gaps
-    batches: bool = False  # whether reports that come in batches are spread
-    current: Floats | None = None  # the counts known on as_of, if they were worked out already
     seroprevalence: Floats | float | None = None
+    current: Floats | None = None  # the counts known on as_of, if they were worked out already
 
     @classmethod
     def of(cls, series: Series, as_of: date | None, kind: str, batches: bool) -> "Cases":
         """For an estimate of R, which needs no deaths and no reporting rate."""
-        how = (kind == "cumulative", series, batches and kind != "rows")
-        return cls(series.dates, series.by_area(), None, None, as_of, *how)
+        is_spread = batches and kind != "rows"
+        return cls(series, series.by_area(), as_of, kind == "cumulative", is_spread)
+
+    @property
+    def dates(self) -> tuple[date, ...]:
+        return self.series.dates
 
     def known_on(self, day: date) -> tuple[tuple[date, ...], Floats]:
         """The dates and cumulative counts up to `day`, with no later report used to fill a gap."""
         dates = self.dates[: bisect_right(self.dates, day)]
-        if self.series is None:
-            return dates, self.cumulative[:, : len(dates)]
         if day == self.as_of and self.current is not None:
             return dates, self.current
         known = self.series.until(day)
@@ -81,7 +78,7 @@ def read_cases(
     rate = None if given is None else reader.numbers(given, "cases.reporting_rate", None, 1.0)
     given = settings.seroprevalence
     survey = None if given is None else reader.numbers(given, "cases.seroprevalence", None, 1.0)
-    _report(table, reports, series, as_of, kind)
+    report_cases(table, reports, series, as_of, kind)
     deaths = _deaths(table, reports, kind, series)
     # The report that ends a gap must not reach back into the days before as_of.
     known = series.until(as_of + timedelta(settings.look_ahead))
@@ -89,7 +86,7 @@ def read_cases(
     cumulative, batches = series.by_area(), None
     if settings.batches and not reports.is_listed:
         batches = known.batches(today)
-        _report_batches(table, reports, known.dates, batches)
+        report_batches(table, reports, known.dates, batches)
         in_gaps = np.where(known.written, 0, batches.spread - known.filled())
         cumulative[:, : len(known.dates)] += series.weights.T @ in_gaps
 
@@ -115,21 +112,12 @@ def read_cases(
 
     state = estimate(highest=True)
     if series.conflicts.size:
-        _settle_conflicts(table, reports, series, as_of, state, estimate(highest=False))
+        settle_conflicts(table, reports, series, as_of, state, estimate(highest=False))
     if by_age and state is not None:
         state = replace(state, cases_by_age=cases_by_age(table, joiner.areas, kind, as_of))
-    cases = Cases(
-        series.dates,
-        cumulative,
-        deaths,
-        rate,
-        as_of,
-        kind == "cumulative",
-        series,
-        batches is not None,
-        None if batches is None or settings.look_ahead else series.weights.T @ batches.current,
-        survey,
-    )
+    current = None if batches is None or settings.look_ahead else series.weights.T @ batches.current
+    how = (kind == "cumulative", batches is not None)
+    cases = Cases(series, cumulative, as_of, *how, deaths, rate, survey, current)
     return cases, state, table.filled(counts=kind, as_of=as_of), table.reading()
 
 
@@ -141,111 +129,6 @@ def checked_as_of(table: Table[CasesSettings], series: Series) -> date:
             f"{series.dates[-1]}. Choose a day within them."
         )
     return as_of
-
-
-def _report(
-    table: Table[CasesSettings], reports: Reports, series: Series, as_of: date, kind: str
-) -> None:
-    join, known = reports.join, series.until(as_of)
-    today = known.filled()[:, -1]
-    span = f"{counted(len(series.dates), 'date')}, from {series.dates[0]} to {series.dates[-1]}"
-    form = "A row for each case," if reports.is_listed else f"{kind.capitalize()} counts"
-    table.fact(f"{form} on {span}. The figures below are as of {as_of}.")
-    real = report(table, join, today, "cases", used=0)  # to_series has counted those
-    nearby = real * [value not in reports.other_levels for value in join.labels.values]
-    require_few_strays(table, join, nearby, "cases")
-    if (rows := reports.undated[0]) > 0:
-        lost = reports.undated[1]
-        share = lost / max(lost + series.by_area()[:, -1].sum(), 1.0)
-        table.note(
-            "undated-dropped",
-            f"dropped {counted(rows, 'row')} without a date "
-            f"({counted(round(lost), 'case')}, {share:.1%}).",
-            loud=bool(share > MOST_OUTSIDE),
-        )
-    if known.dates[-1] < as_of:
-        table.note(
-            "last-report-stands",
-            f"nothing was reported on {as_of}, so the report of {known.dates[-1]} stands.",
-        )
-    counts = known.high[join.known > 0]
-    if kind == "cumulative":
-        if late := int((np.isnan(counts[:, -1]) & ~np.isnan(counts).all(axis=1)).sum()):
-            have = counted(late, "id has", "ids have")
-            table.note(
-                "last-report-stands",
-                f"{have} no count on {known.dates[-1]}, so the last one before stands.",
-            )
-        if falls := int((np.diff(known.filled()[join.known > 0], axis=1) < 0).sum()):
-            table.note(
-                "counts-corrected",
-                f"{counted(falls, 'fall')} in the counts, taken to correct earlier days.",
-            )
-    totals = series.by_area().sum(axis=0)[len(known.dates) - 1 :]
-    if len(totals) > 1 and totals[1] < 0.98 * totals[0]:
-        table.note(
-            "total-falls",
-            f"the total falls from {totals[0]:,.0f} on {known.dates[-1]} to {totals[1]:,.0f} in "
-            "the next report. One of them is wrong: consider another cases.as_of.",
-            loud=True,
-        )
-
-
-def _report_batches(
-    table: Table[CasesSettings], reports: Reports, dates: tuple[date, ...], batches: Batches
-) -> None:
-    def named(lasts: dict[int, int]) -> list[str]:
-        ids, known = reports.join.labels.values, reports.join.known
-        return [f"'{ids[k]}' (last on {dates[last]})" for k, last in lasts.items() if known[k]]
-
-    if ids := named(batches.changed):
-        table.note(
-            "batches-spread",
-            f"{counted(len(ids), 'id reports', 'ids report')} less often than the table's dates: "
-            f"{listing(ids)}. Each report was spread over the days since the one before, and the "
-            "last stands for today. To take the counts as they are, set cases.batches = false.",
-        )
-    if ids := named(batches.stopped):
-        table.note(
-            "cases-stop",
-            f"the cases stop abruptly in {listing(ids)}. If reports are missing, the plan is too "
-            "lax there: add them, or choose an earlier cases.as_of.",
-            loud=True,
-        )
-
-
-def _settle_conflicts(
-    table: Table[CasesSettings],
-    reports: Reports,
-    series: Series,
-    as_of: date,
-    highest: State | None,
-    lowest: State | None,
-) -> None:
-    """Rows that disagree matter only if the choice between them changes the state."""
-    is_used = (
-        highest is not None
-        and lowest is not None
-        and not (
-            np.array_equal(highest.infected, lowest.infected)
-            and np.array_equal(highest.removed, lowest.removed)
-        )
-    )
-    days = reports.days[series.conflicts[:, 0]]
-    past = np.flatnonzero(days <= np.datetime64(as_of + timedelta(table.settings.look_ahead)))
-    first, second = series.conflicts[past[days[past].argmax()] if past.size else 0].tolist()
-    text = (
-        f"{reports.place(second)}: '{reports.join.labels[second]}' has two counts on "
-        f"{reports.days[first]}, {reports.counts[second]:,g} here and {reports.counts[first]:,g} "
-        f"in {reports.place(first).split(', column')[0]}."
-    )
-    if is_used:
-        raise reports.conflict(text, first, second)
-    others = len(series.conflicts) - 1
-    more = f" The same goes for {counted(others, 'more such pair')}." * (others > 0)
-    table.log.notes.append(
-        Note("counts-conflict", f"{text}{more} The plan does not depend on which is right.")
-    )
 
 
 def _deaths(

@@ -27,14 +27,11 @@ _SPREAD = Note(
 
 @dataclass(frozen=True, eq=False)
 class Today:
-    """R and growth in the last window of the cases. Intervals are of 95%."""
+    """Growth, and each area's R, in the last window of the cases. The interval is of 95%."""
 
-    r: float
-    r_interval: tuple[float, float]
     growth_rate: float  # a day
     growth_interval: tuple[float, float]
     area_r: Floats
-    area_cases: Floats  # reported a day, on average over the window
     start: date
     end: date  # before as_of, if the last days are incomplete or have no report
     notes: tuple[Note, ...]
@@ -55,17 +52,9 @@ def today(cases: Cases, region: Region, disease: Disease, settings: EstimateSett
             "Choose another cases.as_of."
         )
     growth, slowest, fastest = (serial.growth_rate(method.serial, x) for x in (r, low, high))
-    return Today(
-        r,
-        (low, high),
-        growth,
-        (slowest, fastest),
-        np.nan_to_num(areas.mean[:, -1], nan=r),
-        counts.new[:, -method.window_days :].mean(axis=1),
-        counts.last - timedelta(method.window_days - 1),
-        counts.last,
-        cautions(counts, method),
-    )
+    area_r = np.nan_to_num(areas.mean[:, -1], nan=r)
+    start = counts.last - timedelta(method.window_days - 1)
+    return Today(growth, (slowest, fastest), area_r, start, counts.last, cautions(counts, method))
 
 
 def method_of(settings: EstimateSettings, disease: Disease, region: Region | None) -> Method:
@@ -90,10 +79,6 @@ def counts_on(cases: Cases, method: Method, day: date | None = None) -> Counts:
     counts = daily_counts(dates, cumulative, day, cases.has_backlog)
     # The reader of a table of areas names those that it spread.
     is_untold = cases.batches and cases.current is None
-    if (
-        is_untold
-        and cases.series
-        and not np.allclose(cumulative, cases.series.until(day).by_area())
-    ):
+    if is_untold and not np.allclose(cumulative, cases.series.until(day).by_area()):
         counts = replace(counts, notes=(_SPREAD,))
     return complete(counts, method.incomplete_days, may_drop=method.pooling)

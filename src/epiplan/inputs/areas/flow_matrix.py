@@ -11,7 +11,6 @@ from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.table import USED, Table
 from epiplan.inputs.tables.words import counted, header_words, is_total
 from epiplan.model.arrays import Floats
-from epiplan.model.note import Note
 
 
 def row_labels(table: Table[FlowsSettings]) -> str | None:
@@ -68,12 +67,10 @@ def read_matrix(
 def _cells(table: Table[FlowsSettings], names: list[str]) -> Floats:
     grid = table.matrix(names, missing=np.nan, counts=True)
     if (empty := np.argwhere(np.isnan(grid))).size:
-        first, cells = (
-            table.place(empty[0, 0], names[empty[0, 1]]),
-            counted(len(empty), "such cell"),
-        )
-        table.log.notes.append(
-            Note("trips-missing", f"{first}: the number is missing. Read as no trips: {cells}.")
+        first = table.place(empty[0, 0], names[empty[0, 1]])
+        cells = counted(len(empty), "such cell")
+        table.log.notes.add(
+            "trips-missing", f"{first}: the number is missing. Read as no trips: {cells}."
         )
     return np.nan_to_num(grid)
 

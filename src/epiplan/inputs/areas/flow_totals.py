@@ -6,7 +6,6 @@ from epiplan.inputs.ids.editions import combined
 from epiplan.inputs.ids.join import Join
 from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.sums import MOST_KNOWN, adds_up, beyond_chance, step_of, sums_a_run
-from epiplan.inputs.tables.words import is_total
 from epiplan.model.arrays import Bools, Floats
 
 _MOST_LEVELS, _MOST_GROUPS = 3, 0.8
@@ -21,12 +20,12 @@ def total_flows(origin: Join, destination: Join, counts: Floats, at_home: Bools)
     starts, ends = (end.targets[end.labels.codes] for end in (origin, destination))
     stays = home | ((starts == ends) & origin.matched)
     unknown = (~origin.matched, ~destination.matched & ~home)
-    for group, other, strays in (
+    for group, other, unmatched in (
         (origin, destination, unknown[1]),
         (destination, origin, unknown[0]),
     ):
-        if (strays & ~found).any():
-            found |= _by_figures(group, other.labels, counts * ~found, strays, stays)
+        if (unmatched & ~found).any():
+            found |= _by_figures(group, other.labels, counts * ~found, unmatched, stays)
             found |= _by_label(group.labels, other, counts * ~(found | stays))
     left = counts * ~found
     if (last := left * (unknown[0] & unknown[1])).any():  # a sum of the whole column
@@ -35,10 +34,12 @@ def total_flows(origin: Join, destination: Join, counts: Floats, at_home: Bools)
     return found
 
 
-def _by_figures(group: Join, places: Labels, counts: Floats, strays: Bools, stays: Bools) -> Bools:
-    """The `strays` that sum their group's other flows, with or without those that stay."""
-    groups, step, rows = group.labels, step_of(counts), np.flatnonzero(strays)
-    inside, staying = groups.sums(counts * ~strays), groups.sums(counts * stays)
+def _by_figures(
+    group: Join, places: Labels, counts: Floats, unmatched: Bools, stays: Bools
+) -> Bools:
+    """The `unmatched` that sum their group's other flows, with or without those that stay."""
+    groups, step, rows = group.labels, step_of(counts), np.flatnonzero(unmatched)
+    inside, staying = groups.sums(counts * ~unmatched), groups.sums(counts * stays)
     parts = groups.sums(np.sign(counts)) - 1
     pair = combined(groups.codes[rows], places.codes[rows])
     owner, label = np.zeros((2, pair.max() + 1), dtype=np.intp)
@@ -78,16 +79,11 @@ def _by_figures(group: Join, places: Labels, counts: Floats, strays: Bools, stay
 
 def _by_label(groups: Labels, places: Join, counts: Floats) -> Bools:
     """Places called totals that hold most of their groups' flows, or sum the rows beside them."""
-    labels, named = places.labels, np.zeros(len(places.known), dtype=bool)
-    unknown = np.flatnonzero(places.known == 0)
-    named[unknown] = [is_total(labels.values[k]) for k in unknown.tolist()]
-    if not (rows := named[labels.codes]).any():
+    labels = places.labels
+    if not (rows := places.named_totals[labels.codes]).any():
         return np.asarray(rows)
-    is_whole = (groups.sums(counts * rows) >= MOST_KNOWN * groups.sums(counts * ~rows))[
-        groups.codes
-    ]
-    order = np.argsort(groups.codes, kind="stable")
+    holds_most = groups.sums(counts * rows) >= MOST_KNOWN * groups.sums(counts * ~rows)
+    is_whole, order = holds_most[groups.codes], np.argsort(groups.codes, kind="stable")
     is_whole[order] |= sums_a_run(counts[order], rows[order])
-    return np.asarray(
-        rows & (2 * labels.sums(counts * is_whole) >= labels.sums(counts))[labels.codes]
-    )
+    is_sum = 2 * labels.sums(counts * is_whole) >= labels.sums(counts)
+    return np.asarray(rows & is_sum[labels.codes])

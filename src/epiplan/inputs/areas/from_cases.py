@@ -47,10 +47,8 @@ def with_strength_from_cases(
         f"({scenario.r0 * least / r:.2f} to {scenario.r0 * most / r:.2f})."
     )
     notes += [Note("r-from-cases", f"{fact} goal.confidence and studies draw from that interval.")]
-    notes += [
-        *_step_to_normal(scenario, in_force),
-        *_unsettled(scenario, in_force, found.start - delay),
-    ]
+    notes += _step_to_normal(scenario, in_force)
+    notes += _unsettled(scenario, in_force, found.start - delay)
     return scenario, Reading("disease", (), (fact,), tuple(notes))
 
 
@@ -69,21 +67,15 @@ def _with_each_areas_transmission(scenario: Scenario, found: Today) -> Scenario:
         model.force(levels[None], model.people[None])[0] * scenario.susceptible * model.people
     )
     factor = ratio(found.area_r * region.population, model.by_area(infected))
-    factor = np.where(
-        factor > 0,
-        factor / np.average(factor, weights=factor.astype(bool) * region.population),
-        1.0,
-    )
-    return replace(
-        scenario, region=replace(region, transmission=read_only(region.transmission * factor))
-    )
+    people = factor.astype(bool) * region.population
+    factor = np.where(factor > 0, factor / np.average(factor, weights=people), 1.0)
+    region = replace(region, transmission=read_only(region.transmission * factor))
+    return replace(scenario, region=region)
 
 
 def _step_to_normal(scenario: Scenario, in_force: InForce) -> list[Note]:
-    activity, home = (
-        scenario.mean_activity(in_force.behind_cases(scenario.as_of)),
-        scenario.disease.home_share,
-    )
+    activity = scenario.mean_activity(in_force.behind_cases(scenario.as_of))
+    home = scenario.disease.home_share
     if activity > 0.95:
         return []
     text = (

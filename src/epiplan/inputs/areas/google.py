@@ -88,22 +88,22 @@ def with_lookup(table: Table[InForceSettings]) -> Table[InForceSettings]:
     own = _columns(read_table(step, "in_force.rename"))
     if not own.keys() >= set(_REGIONS):
         return table
-    step = step.model_copy(update={"columns": {**step.columns, "old": [own[k] for k in _REGIONS]}})
-    return replace(table, settings=table.settings.model_copy(update={"rename": [step, *rest]}))
+    step = step.changed(columns={**step.columns, "old": [own[k] for k in _REGIONS]})
+    return replace(table, settings=table.settings.changed(rename=[step, *rest]))
 
 
 def places(table: Table[InForceSettings], joiner: Joiner) -> tuple[Labels, list[Sparse]]:
     """Each row's place, and two layers: the areas' own places, and the regions that they lie in."""
     columns = _columns(table)
-    labels = Labels(np.zeros(len(table), dtype=np.intp), [""])
+    labels = Labels.repeating("", len(table))
     for key in _COLUMNS:
-        part = table.labels(columns[key]) if key in columns else Labels(labels.codes * 0, [""])
+        part = table.labels(columns[key]) if key in columns else Labels.repeating("", len(table))
         spelling = {fold(text): " ".join(text.split()) for text in part.values}
         spelling = {text: spelling[fold(text)] * (not is_missing(text)) for text in part.values}
         labels = labels.paired(part.map(spelling.__getitem__), "{}\0{}".format)
     found = [Locality(*text.split("\0")[1:]) for text in labels.values]
     areas, countries = joiner.areas, Labels.of([place.country for place in found])
-    people = np.ones(len(areas)) if areas.population is None else areas.population
+    people = areas.sizes
     trials = (_own(found, countries.codes == k, joiner) for k in range(len(countries.values)))
     own = max(trials, key=lambda layer: people @ (layer.sum(axis=0) > 0))
     if people @ (own.sum(axis=0) > 0) < _LEAST_COVER * people.sum():
@@ -160,12 +160,14 @@ def _own(found: list[Locality], among: Bools, joiner: Joiner) -> Sparse:
         for k, area in zip(texts, areas.locate([*texts.values()], loosely=loosely), strict=True):
             if area >= 0 and area not in taken:
                 claims.setdefault(int(area), []).append(k)
-        regions = [found[k].region for k, *rivals in claims.values() if not rivals]
-        for area, rivals in claims.items():
+        regions = [found[k].region for k, *namesakes in claims.values() if not namesakes]
+        for area, namesakes in claims.items():
             # Of namesakes, the one in the region where the other areas are.
-            votes = [regions.count(found[k].region) for k in rivals] if len(rivals) > 1 else [1]
+            votes = (
+                [regions.count(found[k].region) for k in namesakes] if len(namesakes) > 1 else [1]
+            )
             if votes.count(max(votes)) == 1:
-                own[rivals[votes.index(max(votes))], area] = 1
+                own[namesakes[votes.index(max(votes))], area] = 1
                 taken.add(area)
         return len(claims)
 

@@ -23,7 +23,6 @@ from epiplan.model.areas.region import Region
 from epiplan.model.areas.sectors import Sectors
 from epiplan.model.arrays import Bools, Floats
 from epiplan.model.mixing import SCHOOL
-from epiplan.model.note import caution
 
 _LONG, _NEAR_ZERO = 14, 0.05
 
@@ -114,7 +113,7 @@ def _with_file(settings: InForceSettings, sectors: Sectors | None) -> InForceSet
         names.insert(1, "plan.csv")
     if not (files := [folder / name for name in names if (folder / name).is_file()]):
         raise InputError(f"{folder} holds no plan.csv or schedule.csv. Name in_force.file itself.")
-    return settings.model_copy(update={"file": files[0]})
+    return settings.changed(file=files[0])
 
 
 def _by_area(levels: Levels) -> tuple[Floats, Bools]:
@@ -210,7 +209,7 @@ def _caution(
     is_measured: bool,
 ) -> None:
     def say(code: str, text: str) -> None:
-        table.log.notes.append(caution(code, f"{table.name} {text}"))
+        table.log.notes.add(code, f"{table.name} {text}", "caution")
 
     if not (dates := found.dates):
         return

@@ -9,22 +9,21 @@ from datetime import date
 import numpy as np
 from scipy import sparse
 
-from epiplan.errors import InputError, listing, suggestion
+from epiplan.errors import InputError, listing
 from epiplan.inputs.areas import google, roles
-from epiplan.inputs.areas.case_layouts import Days, date_column, is_date_header
+from epiplan.inputs.areas.dated import Days, cell_places, date_column, date_headers, header_days
 from epiplan.inputs.areas.in_force_scale import ACTIVITY, LEVEL, read_shares
 from epiplan.inputs.areas.settings import InForceSettings
-from epiplan.inputs.ids.columns import ID, PLACE
+from epiplan.inputs.ids.columns import ID, PLACE, positions
 from epiplan.inputs.ids.directory import Directory
 from epiplan.inputs.ids.join import Join, report
 from epiplan.inputs.ids.joiner import Joiner
 from epiplan.inputs.ids.repeats import repeat_error
-from epiplan.inputs.tables import convert
 from epiplan.inputs.tables.dates import day_numbers
 from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.roles import Role
 from epiplan.inputs.tables.selection import without_undated_totals
-from epiplan.inputs.tables.table import FILE_DATE, Table, first_row
+from epiplan.inputs.tables.table import FILE_DATE, Table
 from epiplan.inputs.tables.words import counted, fold
 from epiplan.model.areas.levers import WHOLE_REGION
 from epiplan.model.areas.limits import Limits
@@ -123,15 +122,11 @@ def _layout(
     given = table.settings.columns.keys()
     may_be_wide = table.has_header and not categories and "activity" not in given
     if may_be_wide and not {"date", "day"} & given:
-        dated = {name: name for name in table.names if is_date_header(name, table)}
-        if dated := dated or (
-            {} if table.holding("date", table.names) else day_numbers(table.names)
-        ):
+        serials = {} if table.holding("date", table.names) else day_numbers(table.names)
+        if dated := date_headers(table) or serials:
             _refuse_start(table)
-            names = list(dated)
-            days = convert.days(table, [*dated.values()], lambda k: table.place(0, names[k]))
             table.fact("A column for each date.")
-            return days[None], names, True
+            return header_days(table, dated)[None], list(dated), True
     column = _days(table)
     free = [name for name in table.free() if name != FILE_DATE]
     if may_be_wide and column is not None and "id" not in given and not ACTIVITY.best(free):
@@ -159,12 +154,10 @@ def _days(table: Source) -> Days | None:
     if "day" in given or (named and not is_dated and table.numbers(named[0]).max() < _LAST_DAY):
         if "date" in given:
             raise InputError("in_force.columns has both `date` and `day`. Keep one.")
-        counts = table.numbers(ref := table.require(_DAY), high=_LAST_DAY)
-        if (counts % 1).any():
-            raise InputError(f"{table.place(int((counts % 1).argmax()), ref)}: give a whole day.")
+        counts = table.whole_days(table.require(_DAY), _LAST_DAY)
         table.log.keys["start"] = start = start or _stored_start(table)
         table.fact(f"Day 0 is {start}.")
-        return np.datetime64(start, "D") + counts.astype(np.int64)
+        return np.datetime64(start, "D") + counts
     if (column := date_column(table)) is None:
         return None if start is None else np.full(len(table), np.datetime64(start, "D"))
     _refuse_start(table)
@@ -204,17 +197,11 @@ def _sectors(table: Source, sectors: Sectors | None) -> Ints:
             f"{table.name} has a level for each sector, but the scenario has no [sectors]. Add "
             "them, or give the plan_by_area.csv of the same result."
         )
-    labels = table.labels(ref)
-    found = Directory(sectors.names).locate(labels.values, loosely=False)
-    if found[k := int(found.argmin())] < 0:
-        raise InputError(
-            f"{table.place(first_row(labels, k), ref)}: there is no sector '{labels.values[k]}'."
-            f"{suggestion(labels.values[k], sectors.names)} Use {listing(sectors.names)}."
-        )
+    found = positions(table, ref, sectors.names, "there is no sector", listing(sectors.names))
     if absent := [name for k, name in enumerate(sectors.names) if k not in found]:
         text = f"no row for {listing(absent)}, which is taken to run as normal."
         table.note("in-force-absent", text, loud=True)
-    return np.asarray(found[labels.codes])
+    return found
 
 
 def _places(
@@ -236,8 +223,8 @@ def _places(
     reach = direct.sum(axis=1)[:, None]
     whole = sparse.csr_array(is_whole[:, None] * 1.0) @ sparse.csr_array(np.ones((1, size)))
     pairs = zip(labels.values, reach[:, 0].tolist(), strict=True)
-    strays = Labels.of([text * (text[-1:].isdecimal() and not count) for text, count in pairs])
-    wider = joiner.match(strays, "coarser").weights[strays.codes] > 0
+    unmatched = Labels.of([text * (text[-1:].isdecimal() and not count) for text, count in pairs])
+    wider = joiner.match(unmatched, "coarser").weights[unmatched.codes] > 0
     layers = [direct * (reach == 1), direct * (reach > 1), whole, 1.0 * wider]
     layers = [sparse.csr_array(layer) for layer in layers]
     if is_wide:
@@ -245,7 +232,7 @@ def _places(
     each = len(table) if by_column else len(names) if is_wide else 1
     cells = Labels(np.repeat(labels.codes, each), labels.values)
     joined = replace(join, labels=cells, weights=sparse.csr_array(1.0 * (sum(layers) > 0)))
-    report(table, joined, cells.sums(np.ones(len(cells))), "rows")
+    report(table, joined, cells.sums(), "rows")
     joiner.check_renames(join)
     # Unlike a count, a level is not divided among the areas that it covers.
     table.log.notes[:] = [note for note in table.log.notes if note.code != "shared-by-population"]
@@ -264,7 +251,7 @@ def _join(table: Source, joiner: Joiner, groups: set[str]) -> Join:
     if given or named or table.settings.rename or table.settings.prefix or joiner.options():
         return joiner.find()
     table.fact("No column names the areas, so each row is for the whole region.")
-    return joiner.match(Labels(np.zeros(len(table), dtype=np.intp), [WHOLE_REGION]))
+    return joiner.match(Labels.repeating(WHOLE_REGION, len(table)))
 
 
 def _grid(
@@ -276,9 +263,7 @@ def _grid(
     grid[cells[known]] = figures[known]
     if (clash := known[grid[cells[known]] != figures[known]]).size:
         pair = int(clash[0]), int(known[cells[known] == cells[clash[0]]][-1])
-        first, second = (
-            table.place(k // shares.shape[1], names[k % shares.shape[1]]) for k in pair
-        )
+        first, second = map(cell_places(table, names[: shares.shape[1]]), pair)
         fault = f"{second} gives another level for the same place and time than {first}."
         if shares.shape[1] > 1:
             raise InputError(f"{fault} Keep one of them.")

@@ -9,7 +9,7 @@ from epiplan.errors import InputError, listing
 from epiplan.inputs.areas.settings import InForceSettings
 from epiplan.inputs.tables.advice import inline
 from epiplan.inputs.tables.roles import Role, mentions
-from epiplan.inputs.tables.table import Table, first_row
+from epiplan.inputs.tables.table import Table
 from epiplan.inputs.tables.words import fold, is_missing, plain_code
 from epiplan.model.arrays import Floats
 
@@ -76,12 +76,12 @@ def _scale(
     row, column = divmod(int((figures if low < 0 else -figures).argmin()), len(names))
     figure = figures[row, column]
     if is_change:
-        rivals = ["change", "share_change" if low < 0 or not is_large else "percent"]
+        scales = ["change", "share_change" if low < 0 or not is_large else "percent"]
     else:
-        rivals = ["percent", "change"] if is_large else ["share", "change"]
+        scales = ["percent", "change"] if is_large else ["share", "change"]
     readings = (
         f'{1 + (figure - _SCALES[s][0]) / _SCALES[s][1]:.1%} of normal (scale = "{s}")'
-        for s in rivals
+        for s in scales
     )
     tiers = f" Or else {_ask_for_levels(table, names)}" * bool(may_be_named)
     raise InputError(
@@ -106,7 +106,7 @@ def _named(table: Table[InForceSettings], name: str, levels: Mapping[str, float]
         # "None" is missing in most tables, but here it may well be a level.
         if math.isnan(shares[k]) and (not is_missing(text) or text.lower() == "none"):
             raise InputError(
-                f"{table.place(first_row(labels, k), name)}: in_force.levels has no '{text}', only "
+                f"{table.place(labels.index(text), name)}: in_force.levels has no '{text}', only "
                 f"{listing(levels, 8)}. Add its share of normal."
             )
     return np.asarray(np.array(shares)[labels.codes])

@@ -7,30 +7,23 @@ from typing import Any
 from epiplan.errors import InputError
 from epiplan.inputs.areas.ages import read_ages, read_schools
 from epiplan.inputs.areas.cases import Cases, read_cases
-from epiplan.inputs.areas.flow_layouts import places_in
-from epiplan.inputs.areas.flows import read_flows
 from epiplan.inputs.areas.from_cases import with_strength_from_cases
+from epiplan.inputs.areas.geography import read_geography
 from epiplan.inputs.areas.in_force import read_in_force
 from epiplan.inputs.areas.limits import read_limits
 from epiplan.inputs.areas.measures import read_measures, read_vaccines
-from epiplan.inputs.areas.modelled import model_flows
 from epiplan.inputs.areas.per_area import PerAreaReader
-from epiplan.inputs.areas.roster import read_roster
 from epiplan.inputs.areas.sectors import read_sectors
-from epiplan.inputs.areas.settings import AreaSettings, FlowsSettings, ValueSettings
-from epiplan.inputs.areas.shapes import read_places
+from epiplan.inputs.areas.settings import AreaSettings, ValueSettings
 from epiplan.inputs.areas.state import read_state
 from epiplan.inputs.areas.value import read_value
 from epiplan.inputs.areas.variations import variation, with_paths
 from epiplan.inputs.document import Document
 from epiplan.inputs.reading import Reading
 from epiplan.inputs.tables.advice import with_tried_advice
-from epiplan.inputs.tables.read import read_table
-from epiplan.inputs.tables.table import Table
 from epiplan.model.areas.region import AWAY_SHARE, Region
 from epiplan.model.areas.scenario import NEEDS_IN_FORCE, Scenario
 from epiplan.model.areas.sectors import Sectors
-from epiplan.model.arrays import Floats
 from epiplan.model.note import Note
 
 
@@ -44,24 +37,22 @@ class LoadedAreas:
 
 def load_areas(document: Document) -> LoadedAreas:
     """Read and join every file of a scenario."""
-    loaded = with_tried_advice(_load, document)
+    loaded = _load(document)
     if not (entries := loaded.settings.goal.also):
         return loaded
     varied = [variation(document, loaded.settings, one, k) for k, one in enumerate(entries, 1)]
-    others, known = (
-        [with_tried_advice(_load, one) for one in varied],
-        {one.files for one in loaded.readings},
-    )
+    others, known = list(map(_load, varied)), {one.files for one in loaded.readings}
     new = [one for other in others for one in other.readings if one.files not in known]
-    goal = loaded.settings.goal.model_copy(update={"also": list(map(with_paths, entries, varied))})
+    goal = loaded.settings.goal.changed(also=list(map(with_paths, entries, varied)))
     return replace(
         loaded,
         scenario=replace(loaded.scenario, also=[one.scenario for one in others]),
-        settings=loaded.settings.model_copy(update={"goal": goal}),
+        settings=loaded.settings.changed(goal=goal),
         readings=(*loaded.readings, *new),
     )
 
 
+@with_tried_advice
 def _load(document: Document) -> LoadedAreas:
     settings = document.parse(AreaSettings)
     # Faults in the scenario itself come before any file is read.
@@ -95,23 +86,12 @@ def _load(document: Document) -> LoadedAreas:
             settings.in_force, reader, region, sectors, as_of, limits, cases
         )
         readings += of_levels
-    scenario = Scenario(
-        region,
-        disease,
-        goal,
-        cost,
-        limits,
-        state,
-        sectors,
-        settings.goal.gap,
-        in_force,
-        ages=ages,
-        schools=read_schools(settings.schools, reader),
-    )
+    schools = read_schools(settings.schools, reader)
+    parts = (region, disease, goal, cost, limits, state, sectors, settings.goal.gap, in_force)
+    scenario = Scenario(*parts, ages=ages, schools=schools)
     vaccines = None if settings.vaccines is None else read_vaccines(settings.vaccines, reader)
-    scenario = replace(
-        scenario, measures=read_measures(settings.measures or (), reader), vaccines=vaccines
-    )
+    measures = read_measures(settings.measures or (), reader)
+    scenario = replace(scenario, measures=measures, vaccines=vaccines)
     if settings.disease.from_cases and cases and in_force:
         scenario, reading = with_strength_from_cases(scenario, in_force, cases, settings)
         readings.append(reading)
@@ -122,7 +102,7 @@ def _load(document: Document) -> LoadedAreas:
     areas = reader.roster.table
     # The value's column is written under [value], so that changing it there leaves no trace here.
     own = {role: ref for role, ref in areas.filled().columns.items() if role != "value"}
-    filled = settings.model_copy(update=found | {"areas": areas.filled(columns=own)})
+    filled = settings.changed(**found, areas=areas.filled(columns=own))
     return LoadedAreas(scenario, filled, (areas.reading(), *readings, *reader.readings), cases)
 
 
@@ -142,27 +122,12 @@ def _read_region(
     settings: AreaSettings, found: dict[str, Any], readings: list[Reading]
 ) -> tuple[PerAreaReader, Region, Sectors | None]:
     """The region and its sectors. What is learnt on the way is added to the last two arguments."""
-    table: Table[FlowsSettings] | None = None
-    if settings.flows.file is not None:
-        table = read_table(settings.flows, "flows")
-    roster = read_roster(settings.areas, [] if table is None else places_in(table))
-    reader = PerAreaReader(roster)
-    shapes, coordinates, found["shapes"], mapped = read_places(settings.shapes, roster)
-    if table is None:
-        flows, found["flows"], reading = model_flows(settings.flows, roster, coordinates)
-    else:
-        flows = read_flows(table, roster)
-        found["flows"], reading = table.filled(), table.reading()
-        del table  # a national table is large
-    readings.append(reading)
-    away: Floats | float | None = flows.away_share
-    if settings.flows.away_share is not None:
-        away = reader.numbers(settings.flows.away_share, "flows.away_share", AWAY_SHARE, 1.0)
-    elif away is None:
-        away, found["flows"] = (
-            AWAY_SHARE,
-            found["flows"].model_copy(update={"away_share": AWAY_SHARE}),
-        )
+    own = read_geography(settings.areas, settings.flows, settings.shapes)
+    reader, roster, flows = own.reader, own.reader.roster, own.flows
+    found |= own.found
+    readings += own.of_flows
+    if settings.flows.away_share is None and flows.away_share is None:
+        found["flows"] = found["flows"].changed(away_share=AWAY_SHARE)
     sectors = None
     if settings.sectors is None:
         value = read_value(settings.value, roster, flows)
@@ -175,18 +140,8 @@ def _read_region(
         if settings.value != ValueSettings():
             unused = "[value] is not used: with [sectors], the value is their jobs × value per job."
             readings.append(Reading("value", (), (), (Note("value-unused", unused),)))
-    readings += mapped
-    region = Region.from_arrays(
-        roster.population,
-        flows.trips,
-        amounts,
-        ids=roster.ids,
-        names=roster.directory.names[0],
-        away_share=away,
-        immune=reader.numbers(settings.areas.immune, "areas.immune", 0.0, 1.0),
-        transmission=reader.numbers(settings.areas.transmission, "areas.transmission", 1.0),
-        unit=unit,
-        coordinates=coordinates,
-        shapes=shapes,
-    )
+    readings += own.of_shapes
+    immune = reader.numbers(settings.areas.immune, "areas.immune", 0.0, 1.0)
+    transmission = reader.numbers(settings.areas.transmission, "areas.transmission", 1.0)
+    region = own.region(amounts, immune=immune, transmission=transmission, unit=unit)
     return reader, region, None if sectors is None else sectors.build(region)

@@ -30,7 +30,7 @@ def model_flows(
     if settings.generate is not None:
         links = generate_network(people=len(roster.ids), **settings.generate.model_dump()).links
         kind = f"generated {settings.generate.kind} graph"
-        return _flows(links, roster, kind, settings.model_copy(update={"stay_share": stay}))
+        return _flows(links, roster, kind, settings.changed(stay_share=stay))
     if coordinates is None or np.isnan(coordinates).any():
         is_lacking = np.zeros(0) if coordinates is None else np.isnan(coordinates[:, 0])
         lacking = np.flatnonzero(is_lacking).tolist()
@@ -54,7 +54,7 @@ def model_flows(
     starts = np.arange(n + 1) * nearest.shape[1]
     pulls = sparse.csr_array((pull.ravel(), nearest.ravel(), starts), (n, n))
     found = {"stay_share": stay, "exponent": exponent if is_gravity else None}
-    return _flows(pulls, roster, f"{settings.model} model", settings.model_copy(update=found))
+    return _flows(pulls, roster, f"{settings.model} model", settings.changed(**found))
 
 
 def _flows(

@@ -61,7 +61,7 @@ class PerAreaReader:
         ref = ref or table.require(
             Role(role, kind="number" if kind == "number" else "any"), or_only=True
         )
-        report(table, join, join.labels.sums(np.ones(len(table))), "rows")
+        report(table, join, join.labels.sums(), "rows")
         if not join.reached.all():
             table.note("default-used", f"no row for {join.absent()}, so the default holds there.")
         table, join = table.take(join.matched), join.take(join.matched)

@@ -129,12 +129,8 @@ def _with_ids(
     blank = table.labels(id_).where("".__eq__)
     if not blank.any():
         return table, _as_codes(table.labels(id_))
-    if (totals := blank & table.labels(name or table.names[0]).where(is_total)).any():
-        table.note(
-            "total-dropped", f"dropped {counted(int(totals.sum()), 'total row')} without an id."
-        )
-        table.count(TOTALS, totals)
-        table = table.take(~totals)
+    totals = blank & table.labels(name or table.names[0]).where(is_total)
+    table = table.without_totals(totals, "dropped {} without an id.")
     beside = table.labels(_beside(table, id_) or id_)
     raw = _as_codes(table.labels(id_)).paired(beside, lambda own, text: own or f"({text})")
     written = table.labels(id_).where(bool)
@@ -193,10 +189,8 @@ def _real_areas(
     order = np.argsort(first)
     ids, area = [raw.values[k] for k in order.tolist()], np.argsort(order)[raw.codes]
     names = table.labels(name).take(first[order]).tolist() if name else ids
-    is_travelled, sums = (
-        has_trips(Directory(ids, [names]), travelled),
-        sums_by(area, np.nan_to_num(people)),
-    )
+    listed, sums = Directory(ids, [names]), sums_by(area, np.nan_to_num(people))
+    is_travelled = has_trips(listed, travelled)
     gone = (np.bincount(area, ~np.isnan(people)) == 0) & ~is_travelled & is_travelled.any()
     if gone.any():  # a row that has nothing but its id was cut short
         rows = table.take(first[order][gone])
@@ -215,7 +209,7 @@ def _real_areas(
         table.note(
             "area-dropped",
             f"left out {counted(int(gone.sum()), 'area')} with no figure and no trips: "
-            f"{Directory(ids, [names]).largest_first(gone)}.",
+            f"{listed.largest_first(gone)}.",
             loud=bool(gone.mean() > 0.5),
         )
     left = sums * ~totals
@@ -287,9 +281,6 @@ def _names(
         ]
     parts = table.holding("text", table.resolve(table.log.columns["id"])[1:])
     others = [table.labels(column) for column in (*parts, *table.free("text")[:8])]
-    distinct = others[: len(parts)] + [
-        labels
-        for labels in others[len(parts) :]
-        if len(labels.values) == len(ids) == len(raw.values)
-    ]
+    own_to_each = [one for one in others[len(parts) :] if len(one.values) == len(ids)]
+    distinct = others[: len(parts)] + (own_to_each if len(ids) == len(raw.values) else [])
     return [names, *([labels[row] for row in rows.tolist()] for labels in distinct)]

@@ -82,9 +82,8 @@ def _best_travelled(
     """The column with most values that the flows know, and how many."""
     hits: dict[Candidate, int] = {}
     for columns in options:
-        hits[columns] = int(
-            has_trips(Directory(table.labels(list(columns)).values), travelled).sum()
-        )
+        own = Directory(table.labels(list(columns)).values)
+        hits[columns] = int(has_trips(own, travelled).sum())
         if hits[columns] > 0.9 * len(table) and looks_like_id(columns[0]):
             break
     best = max(hits, key=lambda columns: (hits[columns], names_a_place(columns[0])))
@@ -135,13 +134,8 @@ def population_column(table: Table[Any]) -> Ref:
     sexes = [n for role in (roles.MEN, roles.WOMEN) for n in numbers if role.fit(n) > 1]
     bands = [name for name in numbers if re.fullmatch(roles.AGE_BAND, fold(name))]
     is_years = any(re.search(r"\d{4}", name) for name in bands)
-    parts = (
-        sexes
-        if len(sexes) == 2
-        else bands
-        if len(bands) > 2 and table.has_header and not is_years
-        else []
-    )
+    are_bands = len(bands) > 2 and table.has_header and not is_years
+    parts = sexes if len(sexes) == 2 else bands if are_bands else []
     if nested := nested_bands(parts):
         fault = f"{table.name}: the ages in column '{nested[0]}' include '{nested[1]}'."
         fault += " List the columns to add."

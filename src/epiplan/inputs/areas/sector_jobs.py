@@ -10,15 +10,15 @@ from scipy import sparse
 
 from epiplan.errors import InputError, listing
 from epiplan.inputs.areas import roles
-from epiplan.inputs.areas.amounts import report_kept, require_every_area, stray_amounts
+from epiplan.inputs.areas.amounts import empty_cell, read_amounts, report_kept, require_every_area
 from epiplan.inputs.areas.roster import Roster
 from epiplan.inputs.areas.settings import SectorsSettings
 from epiplan.inputs.ids.columns import looks_like_id
 from epiplan.inputs.ids.join import Join
 from epiplan.inputs.ids.joiner import Joiner
 from epiplan.inputs.ids.repeats import count_once, editions_first, require_one_level, total_level
+from epiplan.inputs.tables.alternatives import total_among
 from epiplan.inputs.tables.labels import Labels
-from epiplan.inputs.tables.rivals import total_among
 from epiplan.inputs.tables.settings import Ref
 from epiplan.inputs.tables.table import TOTALS, Table
 from epiplan.inputs.tables.words import is_total
@@ -33,10 +33,8 @@ _DRESSING = re.compile(r"\s|\x1b\[[\d;]*m|</?[a-z]+ ?/?>|&nbsp;|\*\*")  # spaces
 def read_jobs(table: Table[SectorsSettings], roster: Roster) -> tuple[list[str], Floats]:
     """The sectors, and their jobs as areas × sectors."""
     table.allow(["id", "sector", "jobs"])
-    is_wide = (
-        isinstance(table.settings.columns.get("jobs"), list)
-        and "sector" not in table.settings.columns
-    )
+    given = table.settings.columns
+    is_wide = isinstance(given.get("jobs"), list) and "sector" not in given
     sector = None if is_wide else _sector_column(table)
     jobs = table.find(roles.JOBS) if sector is not None else table.given("jobs")
     joiner = Joiner(table, roster.directory)
@@ -85,16 +83,11 @@ def _sector_columns(table: Table[SectorsSettings]) -> list[str]:
 
 
 def _wide(table: Table[SectorsSettings], join: Join, names: list[str]) -> tuple[list[str], Floats]:
-    rows, kept = table.take(join.matched), join.take(join.matched)
+    rows = table.take(join.matched)
     if "jobs" not in table.settings.columns and (total := total_among(rows, names)):
         table.note("total-dropped", f"column '{total[0]}' sums others, and was left out.")
         names = [name for name in names if name != total[0]]
-    ref = table.use("jobs", names)
-    with editions_first(rows, kept.labels):
-        grid = rows.matrix(names, missing=_missing(table), counts=True)
-    keep = count_once(rows, kept.labels, grid.sum(axis=1), summed=table.settings.repeats == "sum")
-    report_kept(table, join, grid.sum(axis=1), keep, stray_amounts(table, join, ref), "jobs")
-    return names, np.column_stack([kept.totals(column * keep) for column in grid.T])
+    return names, read_amounts(table, join, table.use("jobs", names), "jobs", counts=True)
 
 
 def _long(
@@ -105,9 +98,9 @@ def _long(
     kinds = rows.labels(sector).map(lambda name: spelling.setdefault(_plain(name), name))
     pairs = kept.labels.paired(kinds, "{}, {}".format)
     with editions_first(rows, pairs):
-        numbers = rows.numbers(jobs, missing=_missing(table), counts=True)
+        numbers = rows.numbers(jobs, missing=empty_cell(table.settings), counts=True)
     if "" in kinds.values:
-        place = rows.place(int(kinds.where("".__eq__).argmax()), sector)
+        place = rows.place(kinds.index(""), sector)
         raise InputError(f"{place}: the sector is missing. Add it, or use `where`.")
     keep = np.ones(len(rows), dtype=bool)
     if (total := total_level(kept.labels.codes.astype(np.intp), kinds, numbers)) is not None:
@@ -120,7 +113,7 @@ def _long(
     require_one_level(table, sector, kinds.take(keep).values)
     summed = table.settings.repeats == "sum"
     keep[keep] = count_once(rows.take(keep), pairs.take(keep), numbers[keep], summed=summed)
-    report_kept(table, join, numbers, keep, stray_amounts(table, join, jobs), "jobs")
+    report_kept(table, join, jobs, numbers, keep, "jobs")
     kept, numbers, kinds = kept.take(keep), numbers[keep], kinds.take(keep)
     shape = (len(kept.labels.values), len(kinds.values))
     by_label = sparse.csr_array((numbers, (kept.labels.codes, kinds.codes)), shape=shape)
@@ -134,10 +127,6 @@ def _plain(name: str) -> str:
 
 def _first_seen(labels: Labels) -> list[int]:
     return list(np.argsort(np.unique(labels.codes, return_index=True)[1]).tolist())
-
-
-def _missing(table: Table[SectorsSettings]) -> float | None:
-    return 0.0 if table.settings.missing == "zero" else None
 
 
 def _require_few(table: Table[Any], sectors: Sequence[str]) -> None:

@@ -10,9 +10,9 @@ import numpy as np
 
 from epiplan.economy.naics import prefixes
 from epiplan.errors import InputError, listing, suggestion
-from epiplan.inputs.reading import Reading
+from epiplan.inputs.reading import Notes, Reading
 from epiplan.model.arrays import Floats
-from epiplan.model.note import Note, caution
+from epiplan.model.note import caution
 
 Row = Mapping[str, str]
 KEYS = ("contacts", "value", "from_home", "min_activity")
@@ -91,18 +91,18 @@ class Preset:
                 f"{suggestion(unknown[0], self.titles)} Name them by their {self.name.upper()} "
                 f"codes, choose another preset, or give their {listing(lacking)} in [sectors]."
             )
-        notes = [_DOUBT]
+        notes = Notes([_DOUBT])
         for key, source in (_SOURCES[self.name] | _SHARED).items():
             if not (own := figures[key] != self.figure(key)).all():
                 but = f" The scenario gives its own for {listing(names[own], 8)}." * bool(own.any())
-                notes.append(Note("sector-source", source + but))
+                notes.add("sector-source", source + but)
         for key in ("contacts", "value"):
             usual = self.figure(key)
             far = (figures[key] > 0) & (figures[key] < np.nanmin([*usual, np.inf]) / 30)
             if far.any() and (figures[key] == usual).any():
                 text = f"sectors.{key} of {listing(names[far])} is far below the preset's, which "
                 text += f"is in {UNIT if key == 'value' else 'contacts a day'}. Use that unit."
-                notes.append(caution("sector-units", text))
+                notes.add("sector-units", text, "caution")
         codes = ["+".join(row["code"] for row in parts) or "none" for parts in self.parts]
         pairs = (f"{sector} as {code}" for sector, code in zip(names, codes, strict=True))
         return Reading("sectors.preset", (), (f"Matched: {listing(pairs, 100)}.",), tuple(notes))

@@ -7,6 +7,7 @@ import numpy as np
 
 from epiplan.errors import InputError, listing, suggestion
 from epiplan.inputs.areas import roles
+from epiplan.inputs.areas.amounts import empty_cell
 from epiplan.inputs.areas.roster import Roster
 from epiplan.inputs.areas.sector_jobs import read_jobs
 from epiplan.inputs.areas.sector_presets import KEYS, UNIT, Preset
@@ -79,7 +80,7 @@ def read_sectors(
         figures, shown = figures | {key: preset.figure(key) for key in KEYS}, preset.shown()
     if settings.figures is not None:
         listed = _read_figures(settings.figures, names, shown, figures, bool(preset))
-        filled = filled.model_copy(update={"figures": listed.filled()})
+        filled = filled.changed(figures=listed.filled())
         readings.append(listed.reading())
     known = Directory(names, [shown])
     for key, numbers in figures.items():
@@ -87,7 +88,7 @@ def read_sectors(
     if preset:
         readings.append(preset.reading({key: figures[key] for key in KEYS}))
         if (figures["value"] == preset.figure("value")).any():
-            filled = filled.model_copy(update={"unit": settings.unit or UNIT})
+            filled = filled.changed(unit=settings.unit or UNIT)
     if (unsaid := np.isnan(figures["customers"])).all():
         del figures["customers"]
     else:
@@ -110,8 +111,7 @@ def _from_areas(settings: SectorsSettings, roster: Roster) -> tuple[list[str], F
             'columns = { jobs = ["retail", "offices"] }.'
         )
     names = roster.table.resolve(settings.columns["jobs"])
-    missing = 0.0 if settings.missing == "zero" else None
-    grid = roster.table.matrix(names, missing=missing, counts=True)
+    grid = roster.table.matrix(names, missing=empty_cell(settings), counts=True)
     roster.table.fact(f"{grid.sum():,.0f} jobs in {len(names)} sectors: {listing(names, 8)}.")
     return names, roster.total(grid)
 

@@ -16,7 +16,6 @@ from epiplan.inputs.tables.read import read_table
 from epiplan.inputs.tables.settings import TableSettings
 from epiplan.inputs.tables.table import Table
 from epiplan.model.arrays import Floats, Sparse, ratio
-from epiplan.model.note import Note
 
 Shapes = tuple[Any, ...]
 
@@ -40,7 +39,7 @@ def read_places(
             "table with longitude and latitude columns."
         )
     join = Joiner(table, roster.directory).find()
-    report(table, join, join.labels.sums(np.ones(len(table))), "shapes")
+    report(table, join, join.labels.sums(), "shapes")
     if not join.reached.all():
         table.note("shape-missing", f"no shape for {join.absent()}, so the maps leave them out.")
     weights = join.weights[join.labels.codes]
@@ -60,19 +59,12 @@ def _points(table: Table[Any]) -> Floats | None:
         if given is None and len(named) != 1:
             return None
         try:
-            axes.append(
-                (
-                    role.name,
-                    given or named[0],
-                    table.numbers(given or named[0], -most, most, missing=np.nan),
-                )
-            )
+            ref = given or named[0]
+            axes.append((role.name, ref, table.numbers(ref, -most, most, missing=np.nan)))
         except InputError as error:
             if given is not None:
                 raise
-            table.log.notes.append(
-                Note("coordinates-dropped", f"The coordinates were left out. {error}")
-            )
+            table.log.notes.add("coordinates-dropped", f"The coordinates were left out. {error}")
             return None
     for name, ref, _ in axes:
         table.use(name, table.resolve(ref))
@@ -101,9 +93,7 @@ def _by_area(outlines: Any, weights: Sparse) -> Shapes | None:
     import shapely
 
     cells, pieces = weights.tocoo(), defaultdict(list)
-    for row, area, share in zip(
-        cells.row.tolist(), cells.col.tolist(), cells.data.tolist(), strict=True
-    ):
+    for row, area, share in zip(cells.row, cells.col, cells.data, strict=True):
         if share > 0.5 and outlines[row] is not None and not outlines[row].is_empty:
             pieces[area].append(outlines[row])
     merged = {

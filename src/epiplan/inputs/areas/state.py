@@ -3,7 +3,7 @@
 import numpy as np
 
 from epiplan.errors import InputError
-from epiplan.inputs.areas.amounts import report_kept, require_few_strays, stray_amounts
+from epiplan.inputs.areas.amounts import report_kept, require_few_unmatched
 from epiplan.inputs.areas.roster import Roster
 from epiplan.inputs.areas.settings import StateSettings
 from epiplan.inputs.ids.joiner import Joiner
@@ -35,7 +35,6 @@ def read_state(
             )
     join = Joiner(table, roster.directory, coarser=True).find()
     names = [name for ref in refs.values() for name in table.resolve(ref)]
-    stray = stray_amounts(table, join, list(names))
     rows, kept = table.take(join.matched), join.take(join.matched)
     people = {stage: rows.numbers(ref) for stage, ref in refs.items()}
     total = sum(people.values(), start=0 * next(iter(people.values())))
@@ -46,8 +45,8 @@ def read_state(
             loud=True,
         )
     require_once(rows, kept.labels)
-    amounts = report_kept(table, join, total, np.full(len(rows), True), stray, "infections")
-    require_few_strays(table, join, amounts, "infections")
+    amounts = report_kept(table, join, [*names], total, np.full(len(rows), True), "infections")
+    require_few_unmatched(table, join, amounts, "infections")
     stages = {stage: kept.totals(numbers) for stage, numbers in people.items()}
     removed = stages.pop("removed", 0.0)
     try:

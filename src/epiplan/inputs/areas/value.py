@@ -7,13 +7,12 @@ import numpy as np
 
 from epiplan.errors import InputError
 from epiplan.inputs.areas import roles
-from epiplan.inputs.areas.amounts import report_kept, require_every_area, stray_amounts
+from epiplan.inputs.areas.amounts import read_amounts, require_every_area
 from epiplan.inputs.areas.flows import Flows
 from epiplan.inputs.areas.roster import Roster
 from epiplan.inputs.areas.settings import ValueSettings
 from epiplan.inputs.ids.columns import ORIGIN
 from epiplan.inputs.ids.joiner import Joiner
-from epiplan.inputs.ids.repeats import count_once, editions_first
 from epiplan.inputs.reading import Reading
 from epiplan.inputs.tables.read import read_table
 from epiplan.inputs.tables.roles import mentions
@@ -54,23 +53,19 @@ def read_value(settings: ValueSettings, roster: Roster, flows: Flows) -> Value:
                 f'value.source is "{settings.source}". Remove it, or the table\'s keys.'
             )
         return _from_flows(settings, flows)
-    return (
-        _from_areas(settings, roster, flows)
-        if settings.file is None
-        else _from_file(settings, roster)
-    )
+    if settings.file is None:
+        return _from_areas(settings, roster, flows)
+    return _from_file(settings, roster)
 
 
 def _from_flows(settings: ValueSettings, flows: Flows) -> Value:
     if settings.source != "arrivals":
         facts = ("Each area is valued by the people present in it.", _ARRIVALS_OFFER)
-        return Value(
-            None, settings.model_copy(update={"source": "present"}), Reading("value", (), facts)
-        )
+        return Value(None, settings.changed(source="present"), Reading("value", (), facts))
     unit = settings.unit or "arrivals"
     fact = f"{flows.arrivals.sum():,.0f} {unit}, counted at the destinations of the flows."
     reading = Reading("value", (), (fact,), (ARRIVALS_NOTE,))
-    return Value(flows.arrivals, settings.model_copy(update={"unit": unit}), reading)
+    return Value(flows.arrivals, settings.changed(unit=unit), reading)
 
 
 def _from_areas(settings: ValueSettings, roster: Roster, flows: Flows) -> Value:
@@ -104,7 +99,7 @@ def _from_areas(settings: ValueSettings, roster: Roster, flows: Flows) -> Value:
     fact = f"{amounts.sum():,.0f} {unit}, from column '{' + '.join(names)}' of {table.name}."
     notes = (RESIDENTS_WARNING,) if _is_residents(names[0], amounts, roster) else ()
     found = {"source": "table", "unit": unit, "columns": {"value": ref}}
-    return Value(amounts, settings.model_copy(update=found), Reading("value", (), (fact,), notes))
+    return Value(amounts, settings.changed(**found), Reading("value", (), (fact,), notes))
 
 
 def _from_file(settings: ValueSettings, roster: Roster) -> Value:
@@ -116,23 +111,11 @@ def _from_file(settings: ValueSettings, roster: Roster) -> Value:
     joiner.check_renames(join)
     ref = ref or table.use("value", _only_amount(table))
     name = table.resolve(ref)[0]
-    stray, rows, kept = (
-        stray_amounts(table, join, ref),
-        table.take(join.matched),
-        join.take(join.matched),
-    )
-    with editions_first(rows, kept.labels):
-        empty = 0.0 if settings.missing == "zero" else None
-        numbers = rows.numbers(ref, missing=empty, counts=_is_jobs(name))
-    keep = count_once(rows, kept.labels, numbers, summed=settings.repeats == "sum")
     unit = settings.unit or _unit(name)
-    report_kept(table, join, numbers, keep, stray, unit)
+    amounts = read_amounts(table, join, ref, unit, counts=_is_jobs(name)).sum(axis=1)
     require_every_area(table, join, unit)
-    amounts = kept.totals(numbers * keep)
-    if (
-        _is_residents(name, amounts, roster)
-        or ORIGIN.fit(table.resolve(table.log.columns["id"])[0]) > 1
-    ):
+    is_by_home = ORIGIN.fit(table.resolve(table.log.columns["id"])[0]) > 1
+    if is_by_home or _is_residents(name, amounts, roster):
         table.log.notes.append(RESIDENTS_WARNING)
     return Value(amounts, table.filled(source="table", unit=unit), table.reading())
 

@@ -10,11 +10,8 @@ from epiplan.inputs.areas.settings import AreaSettings
 from epiplan.inputs.document import Document
 
 _VARIED = ("flows", "disease", "ages", "areas", "cases", "state", "in_force", "sectors", "estimate")
-_KEPT = (
-    "outside",
-    "repeats",
-    "missing",
-)  # they say what to do with any file, not how one is laid out
+# These say what to do with any file, not how one is laid out.
+_KEPT = ("outside", "repeats", "missing", "as_of", "reporting_rate", "seroprevalence")
 
 
 def variation(
@@ -31,8 +28,7 @@ def variation(
                 f'{name} changes {key}. Vary keys such as "flows.file", of: {", ".join(_VARIED)}.'
             )
         if key in ("flows.file", "flows.model", "cases.file", "state.file", "in_force.file"):
-            kept = (*_KEPT, "as_of", "reporting_rate", "seroprevalence")
-            keys[section] = {k: v for k, v in keys.get(section, {}).items() if k in kept}
+            keys[section] = {k: v for k, v in keys.get(section, {}).items() if k in _KEPT}
     return replace(document, keys=keys, name=name).with_keys({**changes, "goal.also": None})
 
 

@@ -31,6 +31,10 @@ _SUBTOTAL = _pattern(r"p3 s1$")  # ONS's sum of the three columns after it
 _NOT_MONEY = _pattern(r"(employment|employees|jobs|workers|ftes?)( \(.*\))?$")
 _COMMODITIES_ONLY = _pattern(r"(used|s00401)$")
 _SPLIT = _pattern(r".*(sectornumber|use of commodities|make of commodities)")
+_PRODUCTS = "An industry's products should add up to its output"
+_MAKERS = "A commodity's makers should add up to its output"
+_INPUTS = "A sector's inputs and value added should add up to its output"
+_SALES = "Sales to other sectors and final demand should add up to the output"
 
 
 def with_totals_named(table: Matrix) -> tuple[Matrix, list[str]]:
@@ -88,14 +92,8 @@ def from_use_and_make(
         )
     both = f"{use.name} and {make.name}"
     checks = [
-        (made, output, industries, "An industry's products should add up to its output", make.name),
-        (
-            made.T,
-            supply,
-            commodities,
-            "A commodity's makers should add up to its output",
-            make.name,
-        ),
+        (made, output, industries, _PRODUCTS, make.name),
+        (made.T, supply, commodities, _MAKERS, make.name),
         (np.vstack([used, primary]).T, output, industries, _INPUTS, both),
         (np.hstack([used, final]), supply, commodities, _SALES, both),
     ]
@@ -117,10 +115,6 @@ def from_use_and_make(
         names=[make.rows[k].name or make.rows[k].code for k in made_by],
     )
     return economy, facts
-
-
-_INPUTS = "A sector's inputs and value added should add up to its output"
-_SALES = "Sales to other sectors and final demand should add up to the output"
 
 
 def from_symmetric(table: Matrix) -> tuple[Economy, list[str]]:
@@ -149,8 +143,7 @@ def from_symmetric(table: Matrix) -> tuple[Economy, list[str]]:
         primary = np.vstack([primary, added])
     sales = table.values[np.ix_(rows, [*columns, *_final_uses(table, columns)])]
     inputs = np.vstack([flows, primary]).T
-    sides = [(side, claim) for side, claim in ((sales, _SALES), (inputs, _INPUTS))]
-    sides = [(side, claim) for side, claim in sides if side.shape[1] > len(rows)]
+    sides = [one for one in ((sales, _SALES), (inputs, _INPUTS)) if one[0].shape[1] > len(rows)]
     if (k := first(table.rows, _OUTPUT)) is not None:
         output = table.values[k, columns]
     elif (k := first(table.columns, _OUTPUT)) is not None:

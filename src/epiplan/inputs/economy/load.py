@@ -97,12 +97,8 @@ def load_economy(settings: EconomySettings) -> tuple[Economy, Reading]:
     if not checked:
         notes = (_UNCHECKED.reworded(_UNCHECKED.format(table.name)),)
     if sums := dict.fromkeys(f"'{name}'" for names in totals for name in names):
-        notes += (
-            Note(
-                "total-dropped",
-                f"{table.name}: read as totals, since they sum others: {listing(sums)}.",
-            ),
-        )
+        text = f"{table.name}: read as totals, since they sum others: {listing(sums)}."
+        notes += (Note("total-dropped", text),)
     facts = (size, *map(row_balance, named), *checked)
     return economy, Reading("economy", tuple(filter(None, files)), facts, notes)
 
@@ -136,8 +132,7 @@ def load_spending(
         f"Scaled to {share:.3%} of that economy over {days:g} days. An average visit brings "
         f"{each:,.4g} of final demand."
     )
-    notes = (*reading.notes, *notes, *spending.notes)
-    return spending, replace(reading, facts=(*reading.facts, fact), notes=notes)
+    return spending, reading.extended(fact, notes=(*notes, *spending.notes))
 
 
 def _region_share(
@@ -182,5 +177,4 @@ def load_multipliers(settings: EconomySettings, sectors: Sequence[str]) -> tuple
         "Each sector's value includes what its suppliers lose, so a supplier that also closes is "
         "counted twice, and the total is more than the region's own.",
     )
-    facts = (*reading.facts, f"Value-added multipliers: {shown}.")
-    return multipliers, replace(reading, facts=facts, notes=(*reading.notes, note))
+    return multipliers, reading.extended(f"Value-added multipliers: {shown}.", notes=[note])

@@ -1,12 +1,19 @@
 """The columns that could hold ids, by their names and their look."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
+from epiplan.errors import InputError, suggestion
+from epiplan.inputs.ids.directory import Directory
 from epiplan.inputs.tables.dates import is_date
 from epiplan.inputs.tables.roles import Role, mentions
+from epiplan.inputs.tables.settings import Ref
 from epiplan.inputs.tables.table import FILE_DATE, Table
 from epiplan.inputs.tables.words import fold
+from epiplan.model.arrays import Ints
 
 Candidate = tuple[str, ...]  # one column, or several that are joined
 
@@ -98,3 +105,16 @@ def census_parts(table: Table[Any]) -> Candidate | None:
         parts += named
     is_whole = len(parts) == 2 and max(map(len, table.sample().labels(parts[1]).values)) > 3
     return tuple(parts) if len(parts) > 1 and not is_whole else None
+
+
+def positions(
+    table: Table[Any], ref: Ref, known: Sequence[str], fault: str, wanted: str, cutoff: float = 0.6
+) -> Ints:
+    """Each row's position among the `known` labels. Any other label is an error."""
+    labels = table.labels(ref)
+    found = Directory([text.strip() for text in known]).locate(labels.values, loosely=False)
+    if (found < 0).any():
+        text = labels.values[int(found.argmin())]
+        place, hint = table.place(labels.index(text), ref), suggestion(text, known[:5000], cutoff)
+        raise InputError(f"{place}: {fault} '{text}'.{hint} Use {wanted}.")
+    return np.asarray(found[labels.codes])

@@ -12,6 +12,7 @@ from epiplan.errors import InputError
 from epiplan.inputs.ids.columns import Candidate, single_columns, split_columns
 from epiplan.inputs.ids.directory import Directory, code_of, codes_of, cut
 from epiplan.inputs.ids.renaming import BY_POPULATION, ROUNDING, Renaming, Targets
+from epiplan.inputs.reading import Reading
 from epiplan.inputs.tables.read import read_table
 from epiplan.inputs.tables.roles import Role
 from epiplan.inputs.tables.settings import (
@@ -100,17 +101,14 @@ def _from_table(
         old = _column(crosswalk, _OLD, columns, arriving)
         share = share or _shares_by_content(crosswalk, old)
         shares = None if share is None else crosswalk.numbers(share)
-        renaming = Renaming.from_rows(crosswalk.labels(old), crosswalk.labels(new), shares)
-        crosswalk.count(
-            "no id", crosswalk.labels(old).where("".__eq__) | crosswalk.labels(new).where("".__eq__)
-        )
+        olds, news = crosswalk.labels(old), crosswalk.labels(new)
+        renaming = Renaming.from_rows(olds, news, shares)
+        crosswalk.count("no id", len(crosswalk) - renaming.rows)
         crosswalk.account(renaming.rows)
     else:
         renaming = _from_overlap(crosswalk, arriving, wanted)
     split = (np.diff(renaming.starts) > 1).sum()
-    reading = crosswalk.reading()
-    owner.log.files += reading.files
-    owner.log.notes += reading.notes
+    reading = _include(owner, crosswalk)
     roles = ", ".join(f"{role} = {ref!r}" for role, ref in crosswalk.log.columns.items())
     owner.fact(
         f"Renamed by {crosswalk.name} ({roles}): {len(renaming.olds):,} ids, {split:,} split. "
@@ -150,16 +148,21 @@ def _from_overlap(
     for table, rows in ((crosswalk, old), (onto, new)):
         table.count("no overlap", len(table) - (used := len(np.unique(rows))))
         table.account(used)
-    reading = onto.reading()
-    crosswalk.fact(f"In {onto.name}: {reading.facts[-1]}")
-    crosswalk.log.files += reading.files
-    crosswalk.log.notes += reading.notes
+    crosswalk.fact(f"In {onto.name}: {_include(crosswalk, onto).facts[-1]}")
     crosswalk.log.keys["overlap"] = onto.filled()
     crosswalk.note(
         "split-by-land",
         f"ids were split by the land that they share with {onto.name}, which is an estimate.",
     )
     return Renaming.from_rows(crosswalk.labels(olds).take(old), onto.labels(news).take(new), share)
+
+
+def _include(owner: Table[Any], helper: Table[Any]) -> Reading:
+    """A crosswalk's files and notes are reported with the table that it serves."""
+    reading = helper.reading()
+    owner.log.files += reading.files
+    owner.log.notes += reading.notes
+    return reading
 
 
 def _codes(values: Sequence[str]) -> set[str]:

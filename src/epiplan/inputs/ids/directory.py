@@ -95,9 +95,8 @@ def _halves(column: Sequence[str]) -> tuple[list[str], list[str]]:
             cells = list(map(form.fullmatch, column))
             codes = [cell["code"] if cell else "" for cell in cells]
             is_own = len(set(codes)) > 0.9 * sum(map(bool, codes))
-            return [code * is_own for code in codes], [
-                cell["name"] if cell else "" for cell in cells
-            ]
+            names = [cell["name"] if cell else "" for cell in cells]
+            return [code * is_own for code in codes], names
     return [], []
 
 
@@ -145,6 +144,11 @@ class Directory:
     def __len__(self) -> int:
         return len(self.ids)
 
+    @property
+    def sizes(self) -> Floats:
+        """The residents, or 1 for each area if they are not known."""
+        return np.ones(len(self)) if self.population is None else self.population
+
     def label(self, area: int) -> str:
         name = self.names[0][area] if self.names else ""
         return f"{name} ({self.ids[area]})" if name and name != self.ids[area] else self.ids[area]
@@ -152,8 +156,7 @@ class Directory:
     def largest_first(self, areas: Bools) -> str:
         """A few of the marked areas, for a message."""
         order = np.flatnonzero(areas)
-        if self.population is not None:
-            order = order[np.argsort(-self.population[order], kind="stable")]
+        order = order[np.argsort(-self.sizes[order], kind="stable")]
         return listing(map(self.label, order.tolist()))
 
     def locate(self, values: Sequence[str], *, loosely: bool = True) -> Ints:
@@ -186,9 +189,9 @@ class Directory:
             if place in taken:
                 continue
             found[k] = place
-            rival = claims.setdefault(place, k)
-            if place >= 0 and fold(values[rival]) != fold(values[k]):
-                found[[k, rival]] = AMBIGUOUS
+            earlier = claims.setdefault(place, k)
+            if place >= 0 and fold(values[earlier]) != fold(values[k]):
+                found[[k, earlier]] = AMBIGUOUS
 
     def _locate_halves(self, values: Sequence[str], named: list[int], found: Ints) -> None:
         """Cells that hold a code and a name: by the code, or else by the name."""
@@ -288,12 +291,8 @@ def cut(values: Sequence[str], length: int, known: Directory | None = None) -> l
     widest = max((len(value) for value in values if value.isdecimal()), default=0)
 
     def to_width(width: int) -> list[str]:
-        return [
-            (value.zfill(width) if value.isdecimal() and len(value) == width - 1 else value)[
-                :length
-            ]
-            for value in values
-        ]
+        whole = (v.zfill(width) if v.isdecimal() and len(v) == width - 1 else v for v in values)
+        return [value[:length] for value in whole]
 
     if known is None:
         return to_width(widest)

@@ -83,7 +83,7 @@ def in_time(table: Table[Any], name: str) -> list[int]:
 def latest(table: Table[Any], name: str, amounts: Floats | None = None) -> str | None:
     """The last date or year that is whole: its figures do not fall far short of those before."""
     labels, order = table.labels(name), in_time(table, name)
-    sums = labels.sums(np.ones(len(table)) if amounts is None else np.nan_to_num(amounts))[order]
+    sums = labels.sums(None if amounts is None else np.nan_to_num(amounts))[order]
     whole = [
         k for n, k in enumerate(order) if sums[n] >= 0.9 * sums[max(n - 3, 0) : n + 1].max() > 0
     ]

@@ -15,7 +15,7 @@ from epiplan.inputs.ids.renaming import Renaming
 from epiplan.inputs.tables.advice import inline
 from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.settings import Ref
-from epiplan.inputs.tables.sums import stray_totals
+from epiplan.inputs.tables.sums import unmatched_totals
 from epiplan.inputs.tables.table import TOTALS, UNKNOWN_PLACES, Table
 from epiplan.inputs.tables.words import counted, is_total, quoted
 from epiplan.model.arrays import Bools, Floats, Ints, Sparse, ratio
@@ -89,7 +89,7 @@ class Join:
         labels = Labels(codes[self.labels.codes], [self.labels.values[k] for k in kept.tolist()])
         return replace(self, labels=labels, weights=self.weights[kept])
 
-    def strangers(self, amounts: Floats, among: Bools | bool = True) -> str:
+    def unknown_ids(self, amounts: Floats, among: Bools | bool = True) -> str:
         """The labels that carry most of what is dropped, given an amount for each label."""
         lost = np.flatnonzero((self.known < 1) & among)
         order = lost[np.argsort(-(amounts * (1 - self.known))[lost], kind="stable")]
@@ -102,15 +102,21 @@ class Join:
     @property
     def absent_share(self) -> float:
         """The share of the residents whose area has no row."""
-        sizes = _sizes(self.areas)
+        sizes = self.areas.sizes
         return float(sizes[~self.reached].sum() / max(sizes.sum(), 1e-9))
+
+    @property
+    def named_totals(self) -> Bools:
+        """For each label, whether it reaches no area and is called a total."""
+        named = self.known == 0
+        named[named] = [is_total(self.labels.values[k]) for k in np.flatnonzero(named).tolist()]
+        return np.asarray(named)
 
     def sums_of_others(self, amounts: Floats) -> Bools:
         """Which unknown labels are totals, given an amount for each label."""
-        strays, named = self.known == 0, np.zeros(len(amounts), dtype=bool)
-        named[strays] = [is_total(self.labels.values[k]) for k in np.flatnonzero(strays).tolist()]
-        # While an area has no row, a stray that is nearly the sum of the rest may be that area.
-        return stray_totals(amounts, strays, named, exactly=self.absent_share > MOST_OUTSIDE)
+        # While an area has no row, an unknown id that nearly sums the rest may be that area.
+        exactly = self.absent_share > MOST_OUTSIDE
+        return unmatched_totals(amounts, self.known == 0, self.named_totals, exactly=exactly)
 
     def hints(self) -> str:
         """Sentences on why labels may have failed to match. Nothing is assumed from them."""
@@ -173,16 +179,12 @@ def _weights(
     rows = np.repeat(np.arange(len(values)), [len(targets) for targets in renamed])
     shares = np.array([share for targets in renamed for _, share in targets], dtype=np.float64)
     by_size = np.isnan(shares)
-    sizes = ((onward > 0) @ _sizes(areas))[news.codes]
+    sizes = ((onward > 0) @ areas.sizes)[news.codes]
     shares[by_size] = _shares(rows[by_size], sizes[by_size])
     step = sparse.csr_array((shares, (rows, news.codes)), shape=(len(values), len(news.values)))
     weights = sparse.csr_array(step @ onward)
     weights.eliminate_zeros()
     return weights
-
-
-def _sizes(areas: Directory) -> Floats:
-    return np.ones(len(areas)) if areas.population is None else areas.population
 
 
 def _shares(rows: Ints, sizes: Floats) -> Floats:
@@ -205,7 +207,7 @@ def _located(values: Sequence[str], areas: Directory, level: Level, ambiguous: l
     if covers := {k: places for k, places in covers.items() if places and found[k] < 0}:
         rows = np.append(rows, np.repeat(list(covers), [len(p) for p in covers.values()]))
         columns = np.concatenate([columns, *covers.values()])
-    shares = _shares(rows, _sizes(areas)[columns])
+    shares = _shares(rows, areas.sizes[columns])
     return sparse.csr_array((shares, (rows, columns)), shape=(len(values), len(areas)))
 
 
@@ -244,7 +246,7 @@ def report(
     if totals.any():
         ids = counted(int(totals.sum()), "id that is a total", "ids that are totals")
         table.note(
-            "total-dropped", f"dropped {ids} of other rows: {join.strangers(amounts, totals)}."
+            "total-dropped", f"dropped {ids} of other rows: {join.unknown_ids(amounts, totals)}."
         )
     if dropped.any():
         size = f" ({lost:,.0f} {what}, {lost / real.sum():.1%})" if real.any() else ""
@@ -252,7 +254,7 @@ def report(
         table.note(
             "unknown-dropped",
             f"dropped {counted(int(dropped.sum()), 'id that is', 'ids that are')} not among the "
-            f"areas{size * (what not in _ITEMS)}: {join.strangers(amounts, dropped)}.{hints}",
+            f"areas{size * (what not in _ITEMS)}: {join.unknown_ids(amounts, dropped)}.{hints}",
             loud=bool(hints) or join.absent_share > MOST_OUTSIDE,
         )
     return real

@@ -26,7 +26,7 @@ from epiplan.inputs.tables.table import Table
 from epiplan.inputs.tables.words import is_missing, quoted
 
 _SAMPLE = 20_000
-_CLEAR = 0.5  # of the best fit: a column that does less is no rival
+_CLEAR = 0.5  # of the best fit: a column that does less is not considered
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,23 +115,25 @@ class Joiner:
 
     def agreed(self, options: Sequence[Option], role: str) -> Option:
         """The best of columns that say the same. If they differ, stop and name them."""
-        camps: list[list[Option]] = []
+        groups: list[list[Option]] = []
         for option in options:
-            if camp := next((camp for camp in camps if agree(camp[0].join, option.join)), None):
-                camp.append(option)
+            if group := next(
+                (group for group in groups if agree(group[0].join, option.join)), None
+            ):
+                group.append(option)
             else:
-                camps.append([option])
+                groups.append([option])
         # Counts and row numbers can look like ids by chance. Names backed by codes cannot.
-        camps = [c for c in camps if len(c) > 1 and any(o.is_text for o in c)] or camps
-        camps = [c for c in camps if any(map(_is_labelled, c))] or camps
-        if len(camps) > 1:
-            names = quoted([" + ".join(camp[0].columns) for camp in camps], " or ")
+        groups = [c for c in groups if len(c) > 1 and any(o.is_text for o in c)] or groups
+        groups = [c for c in groups if any(map(_is_labelled, c))] or groups
+        if len(groups) > 1:
+            names = quoted([" + ".join(group[0].columns) for group in groups], " or ")
             fault = f"the {role} could be column {names}, which match the areas differently."
             raise choose(self.table, f"{self.table.name}: {fault}", "columns", role, None)
         # Codes are surer than names, and a row without a code still goes by its name.
-        most = max(option.join.reached.sum() for option in camps[0])
+        most = max(option.join.reached.sum() for option in groups[0])
         return max(
-            camps[0],
+            groups[0],
             key=lambda o: (
                 not o.join.ambiguous,
                 o.join.reached.sum() >= 0.8 * most and looks_like_id(o.columns[0]),

@@ -70,13 +70,9 @@ def total_level(keys: Ints, levels: Labels, amounts: Floats, column: str = "") -
             is_code = not label.strip("0-_ ") or set(label) == {"9"}
             times = max(round(share), 1)  # the same people may be split in several ways
             is_sum = adds_up(times * own, others, len(sums), step).mean() >= 0.95
+            is_sum = is_sum and 2 * times < len(sums) and _stands_out(sums, top)
             if (
-                (
-                    is_sum
-                    and 2 * times < len(sums)
-                    and (is_code or beyond_chance(own, step))
-                    and _stands_out(sums, top)
-                )
+                (is_sum and (is_code or beyond_chance(own, step)))
                 or (mentions(column, _SEXES) and 0.98 <= share <= 1.001)
                 or (is_code and len(sums) > 4 and is_covered and (own > others - 0.51).all())
             ):

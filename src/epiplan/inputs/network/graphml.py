@@ -9,10 +9,9 @@ import numpy as np
 from scipy import sparse
 
 from epiplan.errors import InputError, listing
-from epiplan.inputs.network.contacts import ContactList
 from epiplan.inputs.network.graphml_file import Graph, Record, read_graph
 from epiplan.inputs.network.layouts import WEIGHT, Links
-from epiplan.inputs.network.links import link_matrix
+from epiplan.inputs.network.links import ContactList, link_matrix
 from epiplan.inputs.network.people import ATTRIBUTES
 from epiplan.inputs.network.settings import LinksSettings
 from epiplan.inputs.reading import Reading
@@ -24,7 +23,6 @@ from epiplan.inputs.tables.selection import selected
 from epiplan.inputs.tables.table import Table
 from epiplan.inputs.tables.unpack import expand
 from epiplan.model.arrays import Sparse, require_distinct
-from epiplan.model.note import Note
 
 _TYPES: dict[str, Callable[[str], Any]] = {
     **dict.fromkeys(("int", "integer", "long"), int),
@@ -63,17 +61,15 @@ def read_graphml(settings: LinksSettings) -> tuple[ContactList, LinksSettings, R
     roles = ", ".join(f"{role} = '{key}'" for role, key in used.items()) or "none"
     reading = Reading("network", tuple(paths), (*log.facts, f"Attributes: {roles}."), (*log.notes,))
     found = {"layout": "graphml", "file": paths if len(paths) > 1 else paths[0]}
-    return ContactList(list(nodes), weights, attributes), settings.model_copy(update=found), reading
+    return ContactList(list(nodes), weights, attributes), settings.changed(**found), reading
 
 
 def _with_names(graph: Graph, settings: LinksSettings, log: Log) -> Graph:
     """igraph numbers its nodes n0, n1... anew in each file, and keeps their names beside that."""
     if graph.boxes:
-        log.notes.append(
-            Note(
-                "containers-dropped",
-                f"{graph.name}: nodes that hold a graph are no people: {listing(graph.boxes)}.",
-            )
+        log.notes.add(
+            "containers-dropped",
+            f"{graph.name}: nodes that hold a graph are no people: {listing(graph.boxes)}.",
         )
     key = settings.columns.get("id")
     records = list(graph.nodes.values())
@@ -82,11 +78,8 @@ def _with_names(graph: Graph, settings: LinksSettings, log: Log) -> Graph:
         if is_named and len(log.files) > 1:
             key = "name"
         elif is_named:
-            log.notes.append(
-                Note(
-                    "names-unused",
-                    f'{graph.name}: to go by names, set columns = {{ id = "name" }}.',
-                )
+            log.notes.add(
+                "names-unused", f'{graph.name}: to go by names, set columns = {{ id = "name" }}.'
             )
     if key is None or (key == "id" and not any(key in record for record in records)):
         return graph
@@ -114,13 +107,16 @@ def _nodes(graphs: Sequence[Graph]) -> dict[str, Record]:
 def _values(nodes: dict[str, Record], key: str, kind: str, files: str) -> list[Any]:
     if torn := [id_ for id_, record in nodes.items() if record.get(key) == ""]:
         raise InputError(f"{files} differ in the '{key}' of {listing(torn)}. Make them agree.")
-    try:
-        return [_TYPES.get(kind, str)(one[key]) if key in one else None for one in nodes.values()]
-    except ValueError as error:
-        wrong = str(error).rpartition(": ")[2]
-        raise InputError(
-            f"{files}: every '{key}' must be of type {kind}, unlike {wrong}."
-        ) from None
+    values = []
+    for id_, record in nodes.items():
+        try:
+            values.append(_TYPES.get(kind, str)(record[key]) if key in record else None)
+        except ValueError:
+            raise InputError(
+                f"{files}: every '{key}' must be of type {kind}, unlike '{record[key]}'. Correct "
+                f"it for node '{id_}'."
+            ) from None
+    return values
 
 
 def _edge_table(graphs: Sequence[Graph], settings: LinksSettings, log: Log) -> Links:
@@ -133,7 +129,7 @@ def _edge_table(graphs: Sequence[Graph], settings: LinksSettings, log: Log) -> L
         own = cells.slice(start, len(graph.edges))
         parts.append(Part(graph.name, own, "GraphML", row_word="edge"))
         start += len(graph.edges)
-    settings = settings.model_copy(update={"decimal": settings.decimal or "."})
+    settings = settings.changed(decimal=settings.decimal or ".")
     return Table("network", settings, cells, tuple(parts), log)
 
 

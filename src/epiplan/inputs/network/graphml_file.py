@@ -12,7 +12,7 @@ from epiplan.errors import InputError, listing
 from epiplan.inputs.tables.encoding import to_utf8
 from epiplan.inputs.tables.settings import FileSettings
 from epiplan.inputs.tables.unpack import unpack
-from epiplan.inputs.tables.workbook import choose
+from epiplan.inputs.tables.workbook import choose_part
 
 Record = dict[str, str]
 
@@ -61,8 +61,14 @@ def _parsed(path: Path, settings: FileSettings) -> Element:
         data, parser = to_utf8(data, settings.encoding, path.name)[0], XMLParser(encoding="utf-8")
     try:
         root = fromstring(data.lstrip(), parser)
-    except (ParseError, ValueError, LookupError) as error:
-        raise InputError(f"{path.name} is not valid GraphML: {error}. Export it again.") from None
+    except ParseError as error:
+        line = error.position[0] + data[: len(data) - len(data.lstrip())].count(b"\n")
+        raise InputError(
+            f"{path.name}, line {line}: not valid GraphML, since a tag is not closed or a "
+            "character is not allowed there. Export it again, or set `encoding`."
+        ) from None
+    except (ValueError, LookupError):
+        raise InputError(f"{path.name} names an unknown encoding. Set `encoding`.") from None
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
     if root.tag != "graphml" or root.find("graph") is None:
@@ -72,13 +78,9 @@ def _parsed(path: Path, settings: FileSettings) -> Element:
 
 def _chosen(graphs: list[Element], path: Path, wanted: str | int | None) -> Element:
     names = [graph.get("id", str(k)) for k, graph in enumerate(graphs, 1)]
-    if len(graphs) == 1 and (wanted is None or zipfile.is_zipfile(path)):
+    if len(graphs) == 1 and zipfile.is_zipfile(path):  # `sheet` has named the member
         return graphs[0]
-    if wanted is None:
-        raise InputError(
-            f'{path.name} has the graphs {listing(names, 12)}. Choose one with sheet = "NAME".'
-        )
-    return graphs[names.index(choose(names, wanted, path.name, "graph"))]
+    return graphs[names.index(choose_part(names, wanted, path.name, "graph"))]
 
 
 def _name(key: Element) -> str:

@@ -38,11 +38,11 @@ def read_contact_table(settings: LinksSettings) -> tuple[Links, str]:
     table = read_table(settings, "network")
     table.allow([role.name for role in (SOURCE, TARGET, WEIGHT, TIME, END, *GROUPS)])
     if settings.header is None and settings.layout in (None, "matrix") and _is_numbered(table):
-        return read_table(settings.model_copy(update={"header": 1}), "network"), "matrix"
+        return read_table(settings.changed(header=1), "network"), "matrix"
     if settings.layout == "matrix" or (not settings.layout and _is_matrix(table)):
         return table, "matrix"
     if settings.header is None and _header_is_a_link(table):
-        table = read_table(settings.model_copy(update={"header": False}), "network")
+        table = read_table(settings.changed(header=False), "network")
     if len(table.names) < 2:
         raise InputError(f"{table.name} has one column. Give it source,target and perhaps weight.")
     if table.has_header and (SOURCE.best(table.names) or settings.columns):

@@ -1,6 +1,9 @@
 """Who meets whom, from a list of links, timed contacts or a matrix."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from typing import Any
 from unicodedata import normalize
 
 import numpy as np
@@ -8,13 +11,20 @@ from scipy import sparse
 
 from epiplan.errors import InputError
 from epiplan.inputs.ids.directory import Directory
-from epiplan.inputs.network.contacts import ContactList
 from epiplan.inputs.network.layouts import GROUPS, Links
 from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.settings import Ref
-from epiplan.inputs.tables.table import TOTALS
 from epiplan.inputs.tables.words import is_missing, is_total
 from epiplan.model.arrays import Floats, Ints, Sparse, require_distinct
+
+
+@dataclass(frozen=True, eq=False)
+class ContactList:
+    """`weights` are as the file gave them. `attributes` are those it holds, by person."""
+
+    ids: Sequence[str]
+    weights: Sparse
+    attributes: Mapping[str, Sequence[Any]] = field(default_factory=dict)
 
 
 def from_list(table: Links, is_timed: bool) -> ContactList:
@@ -82,8 +92,7 @@ def _without_total(table: Links) -> Links:
     weights = table.numbers(columns["weight"])
     if not np.isclose(weights[:-1].sum(), weights[-1], rtol=1e-3):
         return table
-    table.note("total-dropped", "its row of totals was dropped.")
-    return table.without(np.arange(len(table)) == len(table) - 1, TOTALS)
+    return table.without_totals(np.arange(len(table)) == len(table) - 1)
 
 
 def _people(table: Links) -> tuple[list[str], Ints]:
@@ -118,14 +127,14 @@ def _moments(table: Links, column: Ref) -> Floats:
     if table.holding("number", table.resolve(column)):
         return table.numbers(column)
     labels, minutes = table.labels(column), []
-    for code, text in enumerate(labels.values):
+    for text in labels.values:
         try:
             is_time_of_day = ":" in text[:3]
             full = f"2000-01-01 {text:0>{3 * text.count(':') + 2}}" if is_time_of_day else text
             moment = datetime.fromisoformat(full)
         except ValueError:
             raise InputError(
-                f"{table.place(int((labels.codes == code).argmax()), column)}: '{text}' is not a "
+                f"{table.place(labels.index(text), column)}: '{text}' is not a "
                 "time. Give a number, or a time such as 09:30 or 2020-03-02 09:30."
             ) from None
         minutes.append(moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() / 60)

@@ -10,10 +10,9 @@ from scipy import sparse
 
 from epiplan.errors import InputError, listing, suggestion
 from epiplan.inputs.document import Document
-from epiplan.inputs.network.contacts import ContactList
 from epiplan.inputs.network.graphml import is_graphml, read_graphml
 from epiplan.inputs.network.layouts import read_contact_table
-from epiplan.inputs.network.links import from_list, from_matrix
+from epiplan.inputs.network.links import ContactList, from_list, from_matrix
 from epiplan.inputs.network.people import with_people
 from epiplan.inputs.network.settings import LinksSettings, NetworkSettings
 from epiplan.inputs.reading import Reading
@@ -40,18 +39,15 @@ class LoadedNetwork:
     other: Network | None = None  # of [compare]: the same people, with other links
 
 
+@with_tried_advice
 def load_network(document: Document) -> LoadedNetwork:
-    return with_tried_advice(_load, document)
-
-
-def _load(document: Document) -> LoadedNetwork:
     settings = document.parse(NetworkSettings)
     start, course = settings.simulation, settings.schedule
     if (severity := settings.severity_beside(None)) and severity.died is not None:
         died = float(severity.rates()[0, 1])  # which a cap or a price on deaths must count too
         if settings.disease.fatality not in (died, NetworkDisease.fatality):
             raise InputError("Give disease.fatality or severity.died, but not both.")
-        own = settings.disease.model_copy(update={"fatality": died})
+        own = settings.disease.changed(fatality=died)
     else:
         own = settings.disease
     disease = NetworkDisease(
@@ -88,23 +84,23 @@ def _with_other(loaded: LoadedNetwork) -> LoadedNetwork:
         return loaded
     reference = reference_group(network, compare.reference)
     full = compare.network.full_weight or settings.network.full_weight
-    alone = NetworkSettings(network=compare.network.model_copy(update={"full_weight": full}))
+    alone = NetworkSettings(network=compare.network.changed(full_weight=full))
     other, found, (reading,) = _read_network(alone)
     places = {person: k for k, person in enumerate(network.ids)}
-    if strangers := [person for person in other.ids if person not in places]:
+    if unknown := [person for person in other.ids if person not in places]:
         raise InputError(
-            f"compare.network has {listing(strangers)}, whom [network] lacks. Spell them alike, "
+            f"compare.network has {listing(unknown)}, whom [network] lacks. Spell them alike, "
             "or list everyone in [people]."
         )
     if absent := sorted(places.keys() - set(other.ids)):
         text = f"compare.network lacks {listing(absent)}, who meet nobody there."
-        reading = replace(reading, notes=(*reading.notes, warning("people-unlinked", text)))
+        reading = reading.extended(notes=[warning("people-unlinked", text)])
     cells, to = other.links.tocoo(), np.array([places[person] for person in other.ids])
     links = sparse.csr_array((cells.data, (to[cells.row], to[cells.col])), network.links.shape)
-    filled = compare.model_copy(update={"network": found.network, "reference": reference})
+    filled = compare.changed(network=found.network, reference=reference)
     return replace(
         loaded,
-        settings=settings.model_copy(update={"compare": filled}),
+        settings=settings.changed(compare=filled),
         readings=(*loaded.readings, replace(reading, table="compare.network")),
         other=replace(network, links=links),
     )
@@ -115,9 +111,9 @@ def _read_network(
 ) -> tuple[Network, NetworkSettings, tuple[Reading, ...]]:
     links, people, column = settings.network, settings.people, settings.limits.groups
     if isinstance(column, str) and people is not None:
-        people = people.model_copy(update={"columns": {**people.columns, "group": column}})
+        people = people.changed(columns={**people.columns, "group": column})
     elif isinstance(column, str) and column != "group" and is_graphml(links):
-        links = links.model_copy(update={"columns": {**links.columns, "group": column}})
+        links = links.changed(columns={**links.columns, "group": column})
     contacts, links, reading = _read_contacts(links)
     found: dict[str, Any] = {"network": links, "generated": settings.generated or not links.file}
     others: tuple[Reading, ...] = ()
@@ -138,10 +134,9 @@ def _read_network(
         raise InputError(f"{files or '[network]'}: {error}") from None
     size = f"{len(network):,} people, {network.links.nnz // 2:,} links"
     groups = f", {len(set(network.groups)):,} groups" if network.groups else ""
-    facts, notes = (*reading.facts, f"{size}{groups}."), (*reading.notes, *network.notes)
-    notes += (*_lookalikes(network.ids, "people"), *_lookalikes(network.groups or (), "groups"))
-    readings = (replace(reading, facts=facts, notes=notes), *others)
-    return network, settings.model_copy(update=found), readings
+    alike = (*_lookalikes(network.ids, "people"), *_lookalikes(network.groups or (), "groups"))
+    readings = (reading.extended(f"{size}{groups}.", notes=(*network.notes, *alike)), *others)
+    return network, settings.changed(**found), readings
 
 
 def _read_contacts(settings: LinksSettings) -> tuple[ContactList, LinksSettings, Reading]:
@@ -151,11 +146,8 @@ def _read_contacts(settings: LinksSettings) -> tuple[ContactList, LinksSettings,
         _refuse(settings, "network", {*FileSettings.model_fields, "layout"}, "a generated network")
         made = generate_network(**settings.generate.model_dump())
         contacts = ContactList(made.ids, made.links, {"group": made.groups} if made.groups else {})
-        return (
-            contacts,
-            settings,
-            Reading("network", (), (f"Generated: {settings.generate.kind}.",)),
-        )
+        fact = f"Generated: {settings.generate.kind}."
+        return contacts, settings, Reading("network", (), (fact,))
     if is_graphml(settings):
         _refuse(
             settings, "network", {"header", "separator", "prefix", "crs", "date_format"}, "GraphML"
@@ -176,15 +168,12 @@ def _lookalikes(labels: Sequence[str], what: str) -> list[Note]:
     """One name typed in two ways would silently become two."""
     first: dict[str, str] = {}
     pairs = [
-        f"'{twin}' and '{label}'"
+        f"'{earlier}' and '{label}'"
         for label in dict.fromkeys(labels)
-        if (twin := first.setdefault(_plain(label), label)) != label
+        if (earlier := first.setdefault(_plain(label), label)) != label
     ]
-    note = warning(
-        "lookalike-names",
-        f"{listing(pairs)} count as different {what}. If they are one, spell it alike.",
-    )
-    return [note] if pairs else []
+    text = f"{listing(pairs)} count as different {what}. If they are one, spell it alike."
+    return [warning("lookalike-names", text)] if pairs else []
 
 
 def _plain(label: str) -> str:

@@ -1,6 +1,5 @@
 """`[people]`: each person's group, wage and productivity."""
 
-from dataclasses import replace
 from typing import Any
 from unicodedata import normalize
 
@@ -9,11 +8,11 @@ import numpy as np
 from epiplan.errors import InputError, listing
 from epiplan.inputs.ids.directory import Directory
 from epiplan.inputs.ids.repeats import refuse_repeats
-from epiplan.inputs.network.contacts import ContactList
+from epiplan.inputs.network.links import ContactList
 from epiplan.inputs.tables.read import read_table
 from epiplan.inputs.tables.roles import Role
 from epiplan.inputs.tables.settings import FileSettings, Ref
-from epiplan.inputs.tables.table import TOTALS, Table
+from epiplan.inputs.tables.table import Table
 from epiplan.inputs.tables.words import is_total
 from epiplan.model.arrays import Ints
 
@@ -34,12 +33,10 @@ def with_people(
     table.allow(["id", *(role.name for role in ATTRIBUTES)])
     known = Directory(list(contacts.ids))
     if table.has_header and settings.header is None and known.locate(table.names[:1])[0] >= 0:
-        table = read_table(settings.model_copy(update={"header": False}), "people")
+        table = read_table(settings.changed(header=False), "people")
     column = _id_column(table, known)
     totals = table.labels(column).where(lambda text: is_total(text) and text not in known.ids)
-    if totals.any():
-        table.note("total-dropped", "its row of totals was dropped.")
-    table = table.without(totals, TOTALS)
+    table = table.without_totals(totals)
     table.account()
     rows, extra = _rows(table, column, known)
     attributes: dict[str, Any] = {}
@@ -56,9 +53,7 @@ def with_people(
         attributes[name] = [*contacts.attributes[name], *[None] * len(extra)]
     weights = contacts.weights.copy()
     weights.resize(len(rows), len(rows))
-    return replace(
-        contacts, ids=[*contacts.ids, *extra], weights=weights, attributes=attributes
-    ), table
+    return ContactList([*contacts.ids, *extra], weights, attributes), table
 
 
 def _groups(table: Table[FileSettings], ref: Ref) -> list[str]:
@@ -85,9 +80,7 @@ def _rows(table: Table[FileSettings], column: Ref, known: Directory) -> tuple[In
     places[places < 0] = len(known) + np.arange(len(extra))
     people = places[labels.codes]
     if "" in extra:
-        raise InputError(
-            f"{table.place(table.texts(column).index(''), column)} is empty. Give an id."
-        )
+        raise InputError(f"{table.place(labels.index(''), column)} is empty. Give an id.")
     refuse_repeats(table, people)
     if (absent := np.setdiff1d(np.arange(len(known)), people)).size:
         raise InputError(

@@ -84,8 +84,8 @@ class DiseaseSettings(Section):
         """With the defaults written out."""
         disease = self.build()
         if self.stages is not None:
-            return self.model_copy(update={"immunity": disease.immunity})
-        return self.model_copy(update={"preset": disease.name, "r0": disease.r0})
+            return self.changed(immunity=disease.immunity)
+        return self.changed(preset=disease.name, r0=disease.r0)
 
 
 class AreaDiseaseSettings(DiseaseSettings):

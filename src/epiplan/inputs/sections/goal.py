@@ -44,7 +44,7 @@ class GoalSettings(Section):
     def filled(self) -> "GoalSettings":
         """With the default goal written out."""
         is_empty = not self.model_dump(exclude_none=True, exclude={"confidence", "gap", "also"})
-        return self.model_copy(update={"r": DEFAULT_R}) if is_empty else self
+        return self.changed(r=DEFAULT_R) if is_empty else self
 
     def build(self) -> Goal:
         return Goal(**self.filled().model_dump(exclude_none=True, exclude={"gap", "also"}))

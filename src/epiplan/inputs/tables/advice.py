@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Mapping
+from functools import wraps
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from epiplan.errors import InputError
@@ -54,12 +55,17 @@ def inline(value: Any, quote: bool = True) -> str:
     return json.dumps(value, ensure_ascii=False) if isinstance(value, str | int) else str(value)
 
 
-def with_tried_advice(load: Callable[[Document], Loaded], document: Document) -> Loaded:
-    """Load a scenario. An error recommends a setting only if its table then loads."""
-    try:
-        return load(document)
-    except ChoiceError as error:
-        raise InputError(_tried(load, document, error, _MOST_TRIALS)) from None
+def with_tried_advice(load: Callable[[Document], Loaded]) -> Callable[[Document], Loaded]:
+    """Wrap a scenario's loader. An error then recommends a setting only if its table loads."""
+
+    @wraps(load)
+    def advised(document: Document) -> Loaded:
+        try:
+            return load(document)
+        except ChoiceError as error:
+            raise InputError(_tried(load, document, error, _MOST_TRIALS)) from None
+
+    return advised
 
 
 def _tried(load: Callable[[Document], Any], old: Document, error: ChoiceError, left: int) -> str:

@@ -14,6 +14,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from epiplan.errors import InputError, listing, suggestion
+from epiplan.inputs.reading import Notes
 from epiplan.inputs.tables.body import kind
 from epiplan.inputs.tables.labels import Labels, to_arrow
 from epiplan.inputs.tables.numbers import unmarked
@@ -35,7 +36,7 @@ class Log:
 
     files: list[Path] = field(default_factory=list)
     facts: list[str] = field(default_factory=list)
-    notes: list[Note] = field(default_factory=list)
+    notes: Notes = field(default_factory=Notes)
     columns: dict[str, Ref] = field(default_factory=dict)
     keys: dict[str, Any] = field(default_factory=dict)  # other settings that were found
     fates: Counter[str] = field(default_factory=Counter)  # rows used, totals, and why others went
@@ -152,20 +153,17 @@ class Cells(Generic[S]):
         """Trimmed text. Several columns are joined into one id, with their lost zeros put back."""
         names = self.resolve(ref)
         if (key := tuple(names)) not in self._labels:
-            self._labels[key] = (
-                _joined(names, [self.labels(name) for name in names])
-                if len(names) > 1
-                else Labels.from_arrow(self.cells[names[0]])
-            )
-            if (
-                len(names) > 1
-                and "" in self._labels[key].values
-                and self.holding("text", names[:1])
-            ):
-                # A region that has no districts goes by its own name.
-                wider = self.labels(list(names[:-1]))
-                self._labels[key] = self._labels[key].paired(wider, lambda id_, own: id_ or own)
+            self._labels[key] = self._read_labels(names)
         return self._labels[key]
+
+    def _read_labels(self, names: list[str]) -> Labels:
+        if len(names) == 1:
+            return Labels.from_arrow(self.cells[names[0]])
+        ids = _joined(names, [self.labels(name) for name in names])
+        if "" in ids.values and self.holding("text", names[:1]):
+            # A region that has no districts goes by its own name.
+            return ids.paired(self.labels(list(names[:-1])), lambda id_, own: id_ or own)
+        return ids
 
     def all_labels(self, refs: Sequence[Ref]) -> list[Labels]:
         """Side by side, since this is the slowest step of a large table."""

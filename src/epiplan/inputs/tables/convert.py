@@ -107,7 +107,7 @@ def _decimal(table: Cells[Any], names: Sequence[str], counts: bool, typed: froze
         likely := likely_decimal(texts, separator, counts, table.parts[0].typed is not None)
     ) is None:
         name = next(name for name in names if example in map(unmarked, table.labels(name).values))
-        row = int(table.labels(name).map(unmarked).where(example.__eq__).argmax())
+        row = table.labels(name).map(unmarked).index(example)
         one, other = (f"{to_number(example, mark):g}" for mark in ".,")
         raise InputError(
             f"{table.place(row, name)}: '{example}' could be {one} or {other}. In "

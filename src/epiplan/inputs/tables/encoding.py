@@ -6,7 +6,7 @@ import re
 from itertools import islice
 
 from epiplan.errors import InputError
-from epiplan.model.note import Note
+from epiplan.inputs.reading import Notes
 
 SAMPLE_BYTES = 2**18
 _MARKS = (
@@ -17,36 +17,21 @@ _MARKS = (
 )
 
 
-def to_utf8(data: bytes, encoding: str | None, name: str) -> tuple[bytes, tuple[Note, ...]]:
+def to_utf8(data: bytes, encoding: str | None, name: str) -> tuple[bytes, Notes]:
     """The text as UTF-8, and a note if its encoding had to be guessed."""
-    notes: tuple[Note, ...] = ()
-    encoding = encoding or _marked_encoding(data)
+    notes, encoding = Notes(), encoding or _marked_encoding(data)
     is_unknown = encoding is None and not _is_utf8(data)
     if is_unknown and (mended := _mended(data)):
-        data, notes = (
-            mended,
-            (
-                Note(
-                    "bytes-replaced",
-                    f"{name} has a few bytes that are not UTF-8. They were replaced.",
-                ),
-            ),
+        data = mended
+        notes.add(
+            "bytes-replaced", f"{name} has a few bytes that are not UTF-8. They were replaced."
         )
     elif is_unknown:
         encoding = _guessed_encoding(data)
-        notes = (
-            Note(
-                "encoding-guessed",
-                f"{name} is not UTF-8 and was read as {encoding}. Set `encoding` if that is wrong.",
-            ),
-        )
+        text = f"{name} is not UTF-8 and was read as {encoding}. Set `encoding` if that is wrong."
+        notes.add("encoding-guessed", text)
     if encoding is not None:
-        try:
-            data = data.decode(encoding).encode("utf-8")
-        except (LookupError, UnicodeError) as error:
-            raise InputError(
-                f"{name} cannot be read as {encoding} ({error}). Set `encoding`, or save as UTF-8."
-            ) from None
+        data = _recoded(data, encoding, name)
     while data.startswith(codecs.BOM_UTF8):
         data = data[3:]
     if data.endswith((b"\x1a", b"\0")):
@@ -58,6 +43,19 @@ def to_utf8(data: bytes, encoding: str | None, name: str) -> tuple[bytes, tuple[
             "Excel, Parquet, JSON or a shapes file."
         )
     return data, notes
+
+
+def _recoded(data: bytes, encoding: str, name: str) -> bytes:
+    try:
+        return data.decode(encoding).encode("utf-8")
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(encoding, "ignore").count("\n") + 1
+        fault = f"line {line} is written in another encoding"
+    except (LookupError, UnicodeError):
+        fault = 'that is not the name of an encoding, such as "cp1252"'
+    raise InputError(
+        f"{name} cannot be read as {encoding}: {fault}. Set `encoding`, or save as UTF-8."
+    )
 
 
 def _marked_encoding(data: bytes) -> str | None:

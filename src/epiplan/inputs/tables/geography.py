@@ -6,7 +6,6 @@ import re
 import sqlite3
 import warnings
 import zipfile
-from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
@@ -14,12 +13,12 @@ from typing import Any
 
 import numpy as np
 
-from epiplan.errors import InputError, listing
+from epiplan.errors import InputError
 from epiplan.inputs.tables.part import Part
 from epiplan.inputs.tables.records import record_cells
 from epiplan.inputs.tables.settings import FileSettings
 from epiplan.inputs.tables.unpack import zip_members
-from epiplan.inputs.tables.workbook import choose
+from epiplan.inputs.tables.workbook import choose_part
 
 FEATURE_ID = "feature id"
 _DEGREES = re.compile(r"(CRS84|\b4326|\b4269|\b4258)$")
@@ -63,9 +62,10 @@ def _geometries(features: list[dict[str, Any]], name: str) -> Any:
         try:
             with np.errstate(invalid="ignore"):
                 found[k] = shape(feature["geometry"]) if feature.get("geometry") else None
-        except (ShapelyError, ValueError, TypeError, LookupError, AttributeError) as error:
+        except (ShapelyError, ValueError, TypeError, LookupError, AttributeError):
             raise InputError(
-                f"{name}, feature {k + 1}: the geometry is not valid ({error}). Export it again."
+                f"{name}, feature {k + 1}: the geometry is not valid. It needs a type, such as "
+                "Polygon, and coordinates that suit it. Export it again."
             ) from None
     return found
 
@@ -113,7 +113,7 @@ def from_binary_shapes(data: bytes, path: Path, settings: FileSettings, name: st
         return _through_gdal({"shapes.shp": data} | files, settings, name, "shapefile", opened)
     members = [PurePosixPath(member) for member in zip_members(data)]
     layers = {member.stem: member for member in members if member.suffix.lower() == ".shp"}
-    chosen = layers[_layer(list(layers), settings.sheet, name)]
+    chosen = layers[choose_part(list(layers), settings.sheet, name, "layer")]
     archive = zipfile.ZipFile(io.BytesIO(data))
     try:
         files = {
@@ -122,17 +122,9 @@ def from_binary_shapes(data: bytes, path: Path, settings: FileSettings, name: st
             if member.with_suffix("") == chosen.with_suffix("")
             and member.suffix.lower() in (".shp", *_SIDECARS)
         }
-    except Exception as error:  # zipfile passes on whatever its codecs raise
-        raise InputError(f"{name} is damaged ({error}). Download it again.") from None
-    return _through_gdal(files, settings.model_copy(update={"sheet": None}), name, "shapefile")
-
-
-def _layer(layers: list[str], wanted: str | int | None, name: str) -> str:
-    if wanted is None and len(layers) != 1:
-        raise InputError(
-            f'{name} has the layers {listing(layers, 12)}. Choose one with sheet = "NAME".'
-        )
-    return layers[0] if wanted is None else choose(layers, wanted, name, "layer")
+    except Exception:  # zipfile passes on whatever its codecs raise
+        raise InputError(f"{name}: {chosen} in it is damaged. Download it again.") from None
+    return _through_gdal(files, settings.changed(sheet=None), name, "shapefile")
 
 
 def _through_gdal(
@@ -159,20 +151,26 @@ def _through_gdal(
             layers = [layer for layer, kind in pyogrio.list_layers(path) if kind]
             meta, _, outlines, fields = pyogrio.raw.read(
                 path,
-                layer=_layer(layers, settings.sheet, name),
+                layer=choose_part(layers, settings.sheet, name, "layer"),
                 encoding=settings.encoding,
                 force_2d=True,
                 datetime_as_string=True,
             )
-        except (DataSourceError, DataLayerError, UnicodeError) as error:
-            reason = str(error).replace(folder, "").partition(";")[0]
-            raise InputError(f"{name} is not a whole {form} ({reason}). Export it again.") from None
+        except (UnicodeError, LookupError):
+            raise InputError(
+                f'{name} has names that cannot be decoded. Set `encoding`, such as to "cp1252".'
+            ) from None
+        except (DataSourceError, DataLayerError):
+            is_alone = form == "shapefile" and "shapes.shx" not in files
+            fault = "its .shx file is not beside it" if is_alone else "it is damaged or cut off"
+            raise InputError(f"{name} is not a whole {form}: {fault}. Export it again.") from None
     rows = zip(*(field.tolist() for field in fields), strict=True)
     records = [dict(zip(meta["fields"], row, strict=True)) for row in rows]
     crs = settings.crs or _own_crs(meta["crs"], name)
-    shapes: Callable[[], Any] = lambda: _in_degrees(  # noqa: E731
-        shapely.from_wkb(outlines, on_invalid="fix"), crs, name
-    )
+
+    def shapes() -> Any:
+        return _in_degrees(shapely.from_wkb(outlines, on_invalid="fix"), crs, name)
+
     cells = record_cells(records, name)
     return Part(name, cells, form, row_word="feature", shapes=shapes, sidecars=sidecars)
 

@@ -32,6 +32,10 @@ class Labels:
         return cls(np.array(codes, dtype=np.int32), list(number))
 
     @classmethod
+    def repeating(cls, text: str, rows: int) -> "Labels":
+        return cls(np.zeros(rows, dtype=np.intp), [text])
+
+    @classmethod
     def from_arrow(cls, column: Any) -> "Labels":
         """Trimmed text, in the order of first appearance."""
         if not len(column):
@@ -48,6 +52,10 @@ class Labels:
 
     def __getitem__(self, row: int) -> str:
         return self.values[int(self.codes[row])]
+
+    def index(self, text: str) -> int:
+        """The first row that holds a value."""
+        return int(np.argmax(self.codes == self.values.index(text)))
 
     def tolist(self) -> list[str]:
         return [self.values[code] for code in self.codes.tolist()]
@@ -70,8 +78,8 @@ class Labels:
         values = [value for value, keep in zip(self.values, used.tolist(), strict=True) if keep]
         return Labels((np.cumsum(used, dtype=np.int32) - 1)[codes], values)
 
-    def sums(self, numbers: Floats) -> Floats:
-        """The total of each value's rows."""
+    def sums(self, numbers: Floats | None = None) -> Floats:
+        """The total of each value's rows, or else their number."""
         return np.asarray(np.bincount(self.codes, numbers, len(self.values)), dtype=np.float64)
 
     def paired(self, other: "Labels", combine: Callable[[str, str], str]) -> "Labels":

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from epiplan.errors import InputError, listing
+from epiplan.inputs.reading import Notes
 from epiplan.inputs.tables.body import Row, extent
 from epiplan.inputs.tables.footer import footnotes
 from epiplan.inputs.tables.layout import SAMPLE_ROWS, Layout, find_layout, sample_size
@@ -77,20 +78,18 @@ def from_rows(rows: Sequence[Row], settings: FileSettings, name: str, form: str)
 def laid_out(part: Part, layout: Layout, remarks: int) -> Part:
     counts = ((layout.titles, "title row"), (remarks, "footnote"))
     skipped = [counted(count, what) for count, what in counts if count]
-    notes = (
-        [Note("rows-skipped", f"{part.name}: skipped {' and '.join(skipped)}.")] if skipped else []
-    )
+    notes = Notes()
+    if skipped:
+        notes.add("rows-skipped", f"{part.name}: skipped {' and '.join(skipped)}.")
     if layout.unit:
-        notes.append(
-            Note(
-                "unit-in-title",
-                f"{part.name}: a title says '{layout.unit[:100]}', but titles scale no figures. "
-                "If residents are in thousands, say so in their column's name.",
-            )
+        notes.add(
+            "unit-in-title",
+            f"{part.name}: a title says '{layout.unit[:100]}', but titles scale no figures. "
+            "If residents are in thousands, say so in their column's name.",
         )
     if len(layout.header) > 1:
         rows = listing(str(k + 1) for k in layout.header)
-        notes.append(Note("header-rows", f"{part.name}: rows {rows} were read as the header."))
+        notes.add("header-rows", f"{part.name}: rows {rows} were read as the header.")
     return replace(
         part,
         form=part.form + ("" if layout.has_header else ", without a header"),

@@ -91,7 +91,7 @@ def _in_full(settings: S, aliases: Mapping[str, str]) -> S:
     for key in ("where", "exclude"):
         if values := getattr(settings, key):
             update[key] = {full(column): value for column, value in values.items()}
-    return settings.model_copy(update=update)
+    return settings.changed(**update)
 
 
 def read_grid(path: Path, settings: FileSettings | None = None) -> list[list[str]]:

@@ -20,8 +20,11 @@ def parse_json(data: bytes, name: str) -> Any:
         try:
             return [json.loads(line) for line in data.splitlines() if line.strip()]
         except (ValueError, RecursionError):
+            is_cut = error.pos >= len(error.doc.rstrip()) or error.msg.startswith("Unterminated")
+            fault = "it ends too early" if is_cut else "a comma, quote or bracket is wrong here"
             raise InputError(
-                f"{name}, line {error.lineno}: not valid JSON ({error.msg}). Download it again."
+                f"{name}, line {error.lineno}, character {error.colno}: not valid JSON, since "
+                f"{fault}. Correct it, or download it again."
             ) from None
     except (ValueError, RecursionError):
         raise InputError(f"{name} is JSON, but not a table. Give a list of rows.") from None
@@ -58,8 +61,9 @@ def from_parquet(data: bytes, settings: FileSettings, name: str) -> Part:
         source = parquet.ParquetFile(pa.BufferReader(data))
         require_shape(name, source.metadata.num_rows, source.metadata.num_columns)
         return Part(name, plain_types(_with_index(source.read(), settings)), "Parquet")
-    except (pa.ArrowException, OSError) as error:
-        raise InputError(f"{name} is a damaged Parquet file ({error}). Save it again.") from None
+    except (pa.ArrowException, OSError):
+        fault = "its data cannot be read" if data.endswith(b"PAR1") else "it ends too early"
+        raise InputError(f"{name} is a damaged Parquet file: {fault}. Save it again.") from None
 
 
 def _with_index(cells: Any, settings: FileSettings) -> Any:

@@ -12,7 +12,7 @@ from epiplan.inputs.tables.groups import headings_and_subtotals
 from epiplan.inputs.tables.labels import is_filled
 from epiplan.inputs.tables.part import LAYOUT_KEYS
 from epiplan.inputs.tables.settings import Cell, FileSettings, Ref
-from epiplan.inputs.tables.table import FILE_DATE, TOTALS, Table
+from epiplan.inputs.tables.table import FILE_DATE, Table
 from epiplan.inputs.tables.words import counted, is_total, plain_code
 from epiplan.inputs.tables.workbook import cell_text
 from epiplan.model.arrays import Bools
@@ -52,11 +52,7 @@ def without_undated_totals(table: Table[S], day: Ref) -> Table[S]:
         return table
     few = table.take(undated)
     undated[undated] = np.any([few.labels(name).where(is_total) for name in few.names[:10]], axis=0)
-    if undated.any():
-        table.note(
-            "total-dropped", f"dropped {counted(int(undated.sum()), 'total row')} without a date."
-        )
-    return table.without(undated, TOTALS)
+    return table.without_totals(undated, "dropped {} without a date.")
 
 
 def _skip(table: Table[S], rows: Bools, what: str) -> Table[S]:

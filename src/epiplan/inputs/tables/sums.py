@@ -65,20 +65,22 @@ def sums_a_run(figures: Floats, tried: Bools) -> Bools:
     return found
 
 
-def stray_totals(amounts: Floats, strays: Bools, named: Bools, *, exactly: bool) -> Bools:
-    """The `strays` that hold the other figures once or more over, as a nation and its regions do.
+def unmatched_totals(amounts: Floats, unmatched: Bools, named: Bools, *, exactly: bool) -> Bools:
+    """The `unmatched` rows that hold the others once or more over, as a nation and its regions do.
 
-    They are the largest strays, and may include the smaller ones. Those `named` as totals need
+    They are the largest such rows, and may include the smaller ones. Those `named` as totals need
     only outweigh every known figure, or sum the rows beside them.
     """
-    known = amounts[~strays & (amounts > 0)]
+    known = amounts[~unmatched & (amounts > 0)]
     found = named & ((amounts >= known.max(initial=0)) | sums_a_run(amounts, named))
-    order = np.flatnonzero(strays & ~found)[np.argsort(-amounts[strays & ~found], kind="stable")]
+    order = np.flatnonzero(unmatched & ~found)[
+        np.argsort(-amounts[unmatched & ~found], kind="stable")
+    ]
     order = order[amounts[order] >= known.min(initial=np.inf)][: max(len(known) - 1, 0)]
     if not order.size:
         return np.asarray(found)
     sums = np.cumsum(amounts[order])
-    rest, times = amounts[strays & ~found].sum() - sums, np.round(sums / known.sum()).clip(1)
+    rest, times = amounts[unmatched & ~found].sum() - sums, np.round(sums / known.sum()).clip(1)
     wholes = [times * known.sum() + k * rest for k in (0, 1, times)] + [known.sum() + rest]
     misses = np.min(np.abs(sums - wholes), axis=0) / sums
     misses[1:][rest[1:] > 0.25 * known.sum()] = np.inf  # some of many places add up by chance

@@ -11,14 +11,13 @@ from numpy.typing import NDArray
 
 from epiplan.errors import InputError, listing, suggestion
 from epiplan.inputs.reading import Reading
-from epiplan.inputs.tables import convert, rivals
+from epiplan.inputs.tables import alternatives, convert
 from epiplan.inputs.tables.advice import choose
 from epiplan.inputs.tables.cells import Cells
-from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.roles import Role, mentions
 from epiplan.inputs.tables.settings import FileSettings, Ref
 from epiplan.inputs.tables.words import counted, quoted
-from epiplan.model.arrays import Bools, Floats
+from epiplan.model.arrays import Bools, Floats, Ints
 
 S = TypeVar("S", bound=FileSettings, covariant=True)
 FILE_DATE = "date in the file name"
@@ -82,9 +81,9 @@ class Table(Cells[S]):
     def best_of(self, role: Role, names: Sequence[str]) -> Ref:
         """As `one_of`, but "urban population" gives way to a total of which it is a part."""
         if role.kind == "number" and role.whole and role.fit(names[0]) == 1:
-            total = rivals.total_among(self, list(filter(role.allows, self.free())))
+            total = alternatives.total_among(self, list(filter(role.allows, self.free())))
             if total and set(names) <= set(total[1]):
-                if len(names) > 1 or rivals.says_total(total[0]):
+                if len(names) > 1 or alternatives.says_total(total[0]):
                     return self.one_of(role.name, [total[0], *total[1]])
                 self.note(
                     "column-is-a-part",
@@ -101,15 +100,15 @@ class Table(Cells[S]):
         """
         if all(self.cells[name].equals(self.cells[names[0]]) for name in names[1:]):
             return self.use(role, names[:1])
-        total, parts = rivals.total_among(self, names) or ("", [])
-        if rivals.says_total(total) or (whole and len(parts) == len(names) - 1):
+        total, parts = alternatives.total_among(self, names) or ("", [])
+        if alternatives.says_total(total) or (whole and len(parts) == len(names) - 1):
             self.note(
                 "total-kept",
                 f"column '{total}' sums {quoted(parts)}, so it was taken for the {role}.",
             )
             return self.use(role, [total])
         fault = f"{self.name}: the {role} could be column {quoted(names, ' or ', 12)}."
-        raise choose(self, fault, "columns", role, rivals.likeliest(self, names))
+        raise choose(self, fault, "columns", role, alternatives.likeliest(self, names))
 
     def lacks(self, role: str) -> InputError:
         example = '"NAME"' if self.has_header else "POSITION"
@@ -151,12 +150,20 @@ class Table(Cells[S]):
         """As `numbers`, but rows × columns."""
         return convert.numbers(self, names, (low, high), missing, counts)
 
+    def whole_days(self, ref: Ref, last: int) -> Ints:
+        """Days that are counted from 0."""
+        days = self.numbers(ref, high=last)
+        if (days % 1).any():
+            raise InputError(f"{self.place(int((days % 1).argmax()), ref)}: give a whole day.")
+        return days.astype(np.intp)
+
     def dates(self, ref: Ref) -> NDArray[np.datetime64]:
         """Days. A time of day is dropped. Three columns are the year, the month and the day."""
         first, *others = (self.labels(name) for name in self.resolve(ref))
         for other in others:
             first = first.paired(other, "{}-{}".format)
-        days = convert.days(self, first.values, lambda k: self.place(first_row(first, k), ref))
+        texts = first.values
+        days = convert.days(self, texts, lambda k: self.place(first.index(texts[k]), ref))
         return np.asarray(days[first.codes])
 
     def shapes(self) -> Any:
@@ -183,6 +190,12 @@ class Table(Cells[S]):
         """The other rows. These are counted as TOTALS, or under the reason why they go."""
         self.count(fate, rows)
         return self.take(~rows)
+
+    def without_totals(self, rows: Bools, note: str = "its row of totals was dropped.") -> Self:
+        """The other rows. In the note, {} stands for such words as "2 total rows"."""
+        if rows.any():
+            self.note("total-dropped", note.format(counted(int(rows.sum()), "total row")))
+        return self.without(rows, TOTALS)
 
     def account(self, used: Bools | int | None = None) -> None:
         """Count the used rows, by default all of these, and state the balance. Warn if it fails."""
@@ -219,9 +232,7 @@ class Table(Cells[S]):
 
     def filled(self, **found: Any) -> S:
         """The settings with the files, the columns and any other `found` keys written out."""
-        return self.settings.model_copy(
-            update={"columns": dict(self._roles()), **self.log.keys, **found}
-        )
+        return self.settings.changed(**{"columns": dict(self._roles()), **self.log.keys, **found})
 
 
 def balance(unit: str, read: int, fates: Mapping[str, int]) -> str:
@@ -233,7 +244,3 @@ def balance(unit: str, read: int, fates: Mapping[str, int]) -> str:
         f"{fates.get(USED, 0):,} used + {counted(fates.get(TOTALS, 0), 'total')} + "
         f"{sum(dropped.values()):,} dropped" + (f" ({reasons})." if reasons else ".")
     )
-
-
-def first_row(labels: Labels, code: int) -> int:
-    return int(np.argmax(labels.codes == code))

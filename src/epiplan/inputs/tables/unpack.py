@@ -41,11 +41,15 @@ def expand(source: Path | Sequence[Path]) -> list[Path]:
         try:
             found += (_dataset(path) or [path]) if path.exists() else _matches(path)
         except OSError as error:
-            raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+            raise _unreadable(path, error) from None
     if len(set(found)) < len(found):
         twice = next(path for path in found if found.count(path) > 1)
         raise InputError(f"{twice} is listed twice. Give each file once.")
     return found
+
+
+def _unreadable(path: Path, error: OSError) -> InputError:
+    return InputError(f"{path} cannot be read: {error.strerror}. Check its path and permissions.")
 
 
 def _dataset(path: Path) -> list[Path]:
@@ -80,7 +84,7 @@ def unpack(path: Path, member: str | int | None = None) -> bytes:
         _require_size(path, packed, packed)
         data = path.read_bytes()
     except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+        raise _unreadable(path, error) from None
     try:
         for _ in range(_MOST_LAYERS + 1):
             if (stream := _inner(path, data, source := io.BytesIO(data), member)) is None:
@@ -94,10 +98,10 @@ def unpack(path: Path, member: str | int | None = None) -> bytes:
                     stream.seek(len(head))  # which costs nothing unless the rows were counted
                 whole.writelines(_blocks(path, stream, packed))
                 data = whole.getvalue()
-    except _DAMAGE as error:
+    except _DAMAGE:
         raise InputError(
-            f"{path} cannot be unpacked: it is damaged, cut off or locked ({error}). "
-            "Download or save it again."
+            f"{path} cannot be unpacked: it is damaged, cut off, locked or packed by a rare "
+            "method. Download it again, or unpack it yourself."
         ) from None
     raise InputError(f"{path} is packed more than {_MOST_LAYERS} times over. Unpack it first.")
 

@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
 
+from epiplan.errors import listing
+
 MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "<na>", "nat", "\\n"}
     | {"-", "--", "–", "—", ".", "..", "...", "…", ":", "x", "*"}
@@ -66,5 +68,4 @@ def is_total(text: str) -> bool:
 
 
 def quoted(names: Sequence[str], joint: str = ", ", most: int = 6) -> str:
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return joint.join(f"'{name}'" for name in names[:most]) + more
+    return listing((f"'{name}'" for name in names), most, joint)

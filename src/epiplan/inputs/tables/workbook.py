@@ -11,6 +11,7 @@ from epiplan.errors import InputError, listing, suggestion
 from epiplan.inputs.tables.hidden import Span, hidden_cells
 from epiplan.inputs.tables.roles import mentions
 from epiplan.inputs.tables.unpack import require_shape
+from epiplan.inputs.tables.words import quoted
 
 _TABLE_ROWS = 2
 
@@ -39,10 +40,10 @@ def open_workbook(data: bytes, name: str) -> Any:
 
     try:
         return CalamineWorkbook.from_filelike(io.BytesIO(data))
-    except CalamineError as error:
+    except CalamineError:
         raise InputError(
-            f"{name} is not a workbook that can be opened ({error}). Save it again, without a "
-            "password."
+            f"{name} is not a workbook that can be opened: it is damaged, locked or another kind "
+            "of document. Save it again as .xlsx, without a password."
         ) from None
 
 
@@ -53,11 +54,8 @@ def read_sheet(data: bytes, sheet: str | int | None, name: str) -> Sheet:
     if sheet is None:
         grids = {title: _sheet(book, title, name) for title in titles}
         tables = [title for title, one in grids.items() if _is_table(one.rows)] or titles[:1]
-        if len(tables) != 1:
-            shown = listing((f"'{title.strip()}'" for title in tables), 30)
-            raise InputError(f'{name} has the sheets {shown}. Choose one with sheet = "NAME".')
-        return _with_hidden(grids[tables[0]], data, name)
-    return _with_hidden(_sheet(book, choose(titles, sheet, name, "sheet"), name), data, name)
+        return _with_hidden(grids[choose_part(tables, None, name, "sheet")], data, name)
+    return _with_hidden(_sheet(book, choose_part(titles, sheet, name, "sheet"), name), data, name)
 
 
 def unmerged(sheet: Sheet) -> list[list[str]]:
@@ -85,8 +83,13 @@ def _is_code(rows: list[list[str]], column: int) -> bool:
     )
 
 
-def choose(titles: list[str], wanted: str | int, name: str, what: str) -> str:
-    """A sheet or layer by its name, or else by its position from 1."""
+def choose_part(titles: list[str], wanted: str | int | None, name: str, what: str) -> str:
+    """A sheet, layer or graph by its name or its position from 1, or else the only one."""
+    if wanted is None and len(titles) == 1:
+        return titles[0]
+    if wanted is None:
+        shown = quoted([title.strip() for title in titles], most=30)
+        raise InputError(f'{name} has the {what}s {shown}. Choose one with sheet = "NAME".')
     for title in sorted(titles, key=lambda title: title != wanted):
         if title.strip().casefold() == str(wanted).strip().casefold():
             return title
@@ -104,8 +107,8 @@ def _sheet(book: Any, title: str, name: str) -> Sheet:
     try:
         sheet = book.get_sheet_by_name(title)
         rows = sheet.to_python(skip_empty_area=False) if sheet.height else []
-    except CalamineError as error:
-        raise InputError(f"{name}: sheet '{title}' is damaged ({error}). Save it again.") from None
+    except CalamineError:
+        raise InputError(f"{name}: sheet '{title}' is damaged. Save it again.") from None
     cells = {cell for row in rows for cell in row}
     typed = {str(cell) for cell in cells if isinstance(cell, float) and not cell.is_integer()}
     texts = [[cell_text(cell) for cell in row] for row in rows]

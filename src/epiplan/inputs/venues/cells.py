@@ -33,7 +33,7 @@ def each_file(settings: TableSettings, section: str) -> Iterator[Table[TableSett
     files = [settings.file] if whole else expand(settings.file)  # type: ignore[arg-type]
     with progress(f"Reading {section}", len(files)) as advance:
         for file in files:
-            yield read_table(settings.model_copy(update={"file": file}), section)
+            yield read_table(settings.changed(file=file), section)
             advance(1)
 
 

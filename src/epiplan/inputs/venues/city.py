@@ -1,7 +1,6 @@
 """Prepare a city from its files, in the steps of Chang et al. and of Bortolon and Mengarda."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from epiplan.errors import InputError, listing
 from epiplan.inputs.areas.roster import Roster, read_roster
 from epiplan.inputs.areas.settings import AreasSettings
-from epiplan.inputs.reading import Reading
+from epiplan.inputs.reading import Notes, Reading
 from epiplan.inputs.tables.read import read_table
 from epiplan.inputs.venues.distancing import read_away_shares
 from epiplan.inputs.venues.gathered import Gathered, span
@@ -18,7 +17,6 @@ from epiplan.inputs.venues.patterns import read_patterns
 from epiplan.inputs.venues.settings import VenuesSettings
 from epiplan.inputs.venues.tables import home_areas, read_tables
 from epiplan.model.arrays import Bools, Floats, Ints, ratio, scaled
-from epiplan.model.note import Note, caution, warning
 from epiplan.model.venues.city import FLOOR_AREA, HOURS, STAY, City, Singles
 from epiplan.model.venues.industries import TITLES
 from epiplan.model.venues.preparation import clipped_by_industry, spread_arrivals
@@ -44,7 +42,7 @@ def gather(
         hours = read_table(visits, "venues.visits")
         if not hours.has_header and visits.header is None and not visits.columns:
             # A header of hours, 0 to 167, looks like one more row of counts.
-            hours = read_table(visits.model_copy(update={"header": True}), "venues.visits")
+            hours = read_table(visits.changed(header=True), "venues.visits")
     roster = read_roster(areas, home_areas(homes))
     return roster, *read_tables(settings, homes, hours, roster.directory)
 
@@ -54,7 +52,7 @@ def prepare(
 ) -> tuple[City, VenuesSettings, list[Reading]]:
     """The city, the settings with all that was found filled in, and what was understood."""
     areas, population = roster.directory, roster.population
-    notes, readings = list[Note](), list(raw.readings)
+    notes, readings = Notes(), list(raw.readings)
     days, start = _days(raw, settings)
     panel, away = None, np.ones(len(areas))
     if settings.panel is not None:
@@ -93,7 +91,7 @@ def prepare(
     )
     counts = "arrivals" if are_arrivals else "present"
     readings[0] = _with_outcome(readings[0], city, counts, notes)
-    return city, settings.model_copy(update={"counts": counts, "start": start}), readings
+    return city, settings.changed(counts=counts, start=start), readings
 
 
 def _days(raw: Gathered, settings: VenuesSettings) -> tuple[range, date | None]:
@@ -106,26 +104,21 @@ def _days(raw: Gathered, settings: VenuesSettings) -> tuple[range, date | None]:
     return span(raw.stretches, None, None), settings.start
 
 
-def _kept(raw: Gathered, settings: VenuesSettings, linked: Bools, notes: list[Note]) -> Ints:
+def _kept(raw: Gathered, settings: VenuesSettings, linked: Bools, notes: Notes) -> Ints:
     keep = linked.copy()
     if not linked.all():
         named = listing((raw.ids[k] for k in np.flatnonzero(~linked).tolist()), 3)
-        notes.append(
-            Note(
-                "venues-dropped",
-                f"Left out {(~linked).sum():,} venues with no known visitor from the areas: "
-                f"{named}.",
-            )
+        notes.add(
+            "venues-dropped",
+            f"Left out {(~linked).sum():,} venues with no known visitor from the areas: {named}.",
         )
     if len(raw.parents) and not settings.keep_parents:
         keep[raw.parents] = False
-        notes.append(
-            Note(
-                "venues-dropped",
-                f"Left out {(linked & ~keep).sum():,} venues, such as malls, that hold other "
-                "venues, so that no visit counts twice. Set venues.keep_parents = true to keep "
-                "them.",
-            )
+        notes.add(
+            "venues-dropped",
+            f"Left out {(linked & ~keep).sum():,} venues, such as malls, that hold other "
+            "venues, so that no visit counts twice. Set venues.keep_parents = true to keep "
+            "them.",
         )
     if not keep.any():
         raise InputError("No venue has a visitor from an area with residents. Check the visitors.")
@@ -133,7 +126,7 @@ def _kept(raw: Gathered, settings: VenuesSettings, linked: Bools, notes: list[No
 
 
 def _described(
-    raw: Gathered, kept: Ints, settings: VenuesSettings, notes: list[Note]
+    raw: Gathered, kept: Ints, settings: VenuesSettings, notes: Notes
 ) -> tuple[list[str], Floats, Floats]:
     """Each kept venue's industry, floor area and stay."""
     facts = raw.facts
@@ -145,17 +138,14 @@ def _described(
         if settings.patterns is not None:
             raise InputError(f"No venue has its {role}. {remedy} With vendor files, {at_vendors}.")
         text = f"No venue has its {role}, so {assumed}. {remedy}"
-        notes.append((Note if facts.risk or role == "industry" else caution)("default-used", text))
+        notes.add("default-used", text, "note" if facts.risk or role == "industry" else "caution")
 
     if (lacking := industry.count("unknown")) == len(kept):
         where = "NAICS codes are in the places file: give it as venues.file"
         lacks("industry", where, "all count as 'unknown'")
     elif lacking:
-        notes.append(
-            Note(
-                "industry-missing",
-                f"{lacking:,} venues have no industry code, and count as 'unknown'.",
-            )
+        notes.add(
+            "industry-missing", f"{lacking:,} venues have no industry code, and count as 'unknown'."
         )
     areas = np.array([facts.floor_area.get(k, np.nan) for k in kept.tolist()])
     if np.isnan(areas).all():
@@ -168,69 +158,62 @@ def _described(
     areas = _filled(areas, industry, "floor area", notes)
     clipped = clipped_by_industry(areas, industry) if settings.clip else areas
     if changed := int((clipped != areas).sum()):
-        notes.append(
-            Note(
-                "floor-areas-clipped",
-                f"{changed:,} floor areas were clipped to the 5th or 95th percentile of their "
-                "industry. Set venues.clip = false to keep them.",
-            )
+        notes.add(
+            "floor-areas-clipped",
+            f"{changed:,} floor areas were clipped to the 5th or 95th percentile of their "
+            "industry. Set venues.clip = false to keep them.",
         )
     return industry, clipped, _filled(stay, industry, "stay", notes)
 
 
-def _risks(raw: Gathered, kept: Ints, industry: list[str], notes: list[Note]) -> Floats | None:
+def _risks(raw: Gathered, kept: Ints, industry: list[str], notes: Notes) -> Floats | None:
     risks = np.array([raw.facts.risk.get(k, np.nan) for k in kept.tolist()])
     if np.isnan(risks).all():
         return None
     text = "Each venue's risk is that of its column, and not from its stay and floor area."
-    notes.append(Note("own-risk", text))
+    notes.add("own-risk", text)
     return _filled(risks, industry, "risk", notes)
 
 
-def _filled(values: Floats, industry: list[str], what: str, notes: list[Note]) -> Floats:
+def _filled(values: Floats, industry: list[str], what: str, notes: Notes) -> Floats:
     missing, codes, filled = np.isnan(values), np.array(industry), values.copy()
     for code in np.unique(codes[missing]):
         alike = values[(codes == code) & ~missing]
         filled[(codes == code) & missing] = np.median(alike if len(alike) else values[~missing])
     if missing.any():
-        notes.append(
-            Note(
-                "default-used",
-                f"{missing.sum():,} venues have no {what}, and take their industry's median.",
-            )
+        notes.add(
+            "default-used",
+            f"{missing.sum():,} venues have no {what}, and take their industry's median.",
         )
     return filled
 
 
 def _scales(
-    raw: Gathered, settings: VenuesSettings, panel: Panel | None, days: range, notes: list[Note]
+    raw: Gathered, settings: VenuesSettings, panel: Panel | None, days: range, notes: Notes
 ) -> Floats:
     """The people for each one counted, day by day."""
     is_scaled = raw.scale is not None and settings.patterns is not None
     if settings.scale is not None:
         return np.full(len(days), settings.scale)
     if is_scaled and panel is not None:
-        notes.append(
-            Note(
-                "panel-unused",
-                "Patterns+ is already scaled to the population, so the panel does not scale it.",
-            )
+        notes.add(
+            "panel-unused",
+            "Patterns+ is already scaled to the population, so the panel does not scale it.",
         )
     elif panel is not None:
         return np.array([panel.scale_on(day) for day in days])
     elif raw.scale is None:
-        notes.append(
-            warning(
-                "scale-assumed",
-                f"the patterns count devices, and each was taken to stand for {USUAL_SCALE:g} "
-                "people, as in 2020. Give [venues.panel], or set venues.scale.",
-            )
+        notes.add(
+            "scale-assumed",
+            f"the patterns count devices, and each was taken to stand for {USUAL_SCALE:g} "
+            "people, as in 2020. Give [venues.panel], or set venues.scale.",
+            "warning",
         )
     return np.full(len(days), raw.scale or USUAL_SCALE)
 
 
 def _counts(
-    raw: Gathered, kept: Ints, days: range, scales: Floats, local: Floats, notes: list[Note]
+    raw: Gathered, kept: Ints, days: range, scales: Floats, local: Floats, notes: Notes
 ) -> Singles:
     """Hours × kept venues, in residents of the areas. Each stretch is freed once it is copied."""
     counts = np.zeros((len(days) * HOURS, len(kept)), np.float32)
@@ -246,11 +229,9 @@ def _counts(
                 counts[rows, column[venues[used]]] = hours[:, used] * scales[day]
     visits = counts.sum(axis=0, dtype=float)
     if (outside := visits @ (1 - local)) > 1e-6 * visits.sum():
-        notes.append(
-            Note(
-                "visits-dropped",
-                f"Left out the {outside / visits.sum():.1%} of visits made from other areas.",
-            )
+        notes.add(
+            "visits-dropped",
+            f"Left out the {outside / visits.sum():.1%} of visits made from other areas.",
         )
         counts *= local.astype(np.float32)
     return counts
@@ -261,7 +242,7 @@ def _titles(raw: Gathered) -> Mapping[str, str]:
     return TITLES | {industry[k]: title for k, title in raw.facts.category.items() if k in industry}
 
 
-def _with_outcome(reading: Reading, city: City, counts: str, notes: list[Note]) -> Reading:
+def _with_outcome(reading: Reading, city: City, counts: str, notes: Notes) -> Reading:
     each = city.daily_visits.sum() / city.population.sum()
     meaning = "arrivals, spread over each stay" if counts == "arrivals" else "the people present"
     facts = (
@@ -271,11 +252,10 @@ def _with_outcome(reading: Reading, city: City, counts: str, notes: list[Note]) 
         f"The hourly counts are {meaning}: {each:.3g} visits a day for each resident.",
     )
     if city.present.sum(axis=1).max() > city.population.sum():
-        notes.append(
-            warning(
-                "venues-overfull",
-                "in some hours the venues hold more people than live in the areas. Check "
-                "venues.scale, venues.counts and the areas' population.",
-            )
+        notes.add(
+            "venues-overfull",
+            "in some hours the venues hold more people than live in the areas. Check "
+            "venues.scale, venues.counts and the areas' population.",
+            "warning",
         )
-    return replace(reading, facts=(*reading.facts, *facts), notes=(*reading.notes, *notes))
+    return reading.extended(*facts, notes=notes)

@@ -10,16 +10,14 @@ from scipy import sparse
 from epiplan.errors import InputError, listing
 from epiplan.inputs.ids.directory import Directory
 from epiplan.inputs.ids.join import Join
-from epiplan.inputs.ids.joiner import Joiner
-from epiplan.inputs.reading import Reading
+from epiplan.inputs.reading import Notes, Reading
 from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.roles import Role
 from epiplan.inputs.tables.settings import TableSettings
 from epiplan.inputs.tables.table import UNKNOWN_PLACES, Table
 from epiplan.inputs.venues.cells import counts_in, each_file, merged, to_areas
-from epiplan.inputs.venues.panel import HOME, ordinals
+from epiplan.inputs.venues.panel import join_homes, ordinals
 from epiplan.model.arrays import Floats, Sparse, ratio
-from epiplan.model.note import Note
 
 _DEVICES = Role("devices", "device_count", "number", avoid="home candidate behavior work")
 _AT_HOME = Role("at_home", "completely_home_device_count", "number", avoid="hour")
@@ -39,8 +37,7 @@ def _own_rows(table: Table[Any], areas: Directory) -> tuple[Table[Any], Join, Fl
     """The rows of the areas, their join, their devices, and those that stayed at home all day."""
     table.allow(_ROLES)
     counted = [table.require(role) for role in (_DEVICES, _AT_HOME)]
-    joiner, ref = Joiner(table, areas), table.find(HOME)
-    join = joiner.find() if ref is None else joiner.column(ref)
+    join = join_homes(table, areas)
     table, join = table.without(~join.matched, UNKNOWN_PLACES), join.take(join.matched)
     table.account()
     devices, at_home = (table.numbers(ref, counts=True) for ref in counted)
@@ -62,23 +59,18 @@ def read_away_shares(
     out, seen = pooled = np.sum(list(counts.values()), axis=0)
     if not out.any():
         raise InputError("In [venues.distancing] no device ever left home. Check its columns.")
-    usual, notes = _shares(pooled), []
+    usual, notes = _shares(pooled), Notes()
     wanted = [start.toordinal() + day if start else -1 for day in range(days)]
     shares = np.array([_shares(counts[day], usual) if day in counts else usual for day in wanted])
     if lacking := sum(day not in counts for day in wanted):
-        notes.append(
-            Note(
-                "days-missing",
-                f"The social-distancing files lack {lacking} of the {days} days of visits. Those "
-                "days take each area's average away share.",
-            )
+        notes.add(
+            "days-missing",
+            f"The social-distancing files lack {lacking} of the {days} days of visits. Those "
+            "days take each area's average away share.",
         )
     if unseen := int((seen == 0).sum()):
-        notes.append(
-            Note(
-                "default-used",
-                f"{unseen:,} areas have no devices, and take the region's away share.",
-            )
+        notes.add(
+            "default-used", f"{unseen:,} areas have no devices, and take the region's away share."
         )
     fact = f"{out.sum() / seen.sum():.1%} of devices left home on an average day."
     return shares, merged(readings, [fact], notes)

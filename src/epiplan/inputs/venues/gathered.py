@@ -1,7 +1,6 @@
 """Venue data as read, from plain tables or a vendor's files, before it is prepared."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, NamedTuple
@@ -14,7 +13,7 @@ from epiplan.inputs.reading import Reading
 from epiplan.inputs.tables.roles import Role, mentions
 from epiplan.inputs.tables.table import Table
 from epiplan.inputs.tables.words import is_missing
-from epiplan.model.arrays import Floats, Ints, Sparse
+from epiplan.model.arrays import Bools, Floats, Ints, Sparse
 from epiplan.model.venues.city import Singles
 
 SQUARE_FEET_IN_A_METRE = 10.7639
@@ -61,45 +60,30 @@ class Facts:
 
     def learn(self, table: Table[Any], venues: Ints) -> None:
         """`venues` has the number of each row's venue."""
-        for role, known in (
-            (_INDUSTRY, self.industry),
-            (_CATEGORY, self.category),
-            (_NAME, self.name),
-        ):
+        for role in (_INDUSTRY, _CATEGORY, _NAME):
             if (ref := table.find(role)) is not None:
-                texts = table.labels(ref).map(_as_code if role is _INDUSTRY else str).tolist()
-                _fill(
-                    known,
-                    (
-                        (k, t)
-                        for k, t in zip(venues.tolist(), texts, strict=True)
-                        if not is_missing(t)
-                    ),
-                )
+                labels = table.labels(ref).map(_as_code if role is _INDUSTRY else str)
+                texts = np.array(labels.tolist(), dtype=object)
+                _fill(getattr(self, role.name), venues, texts, ~labels.where(is_missing))
         # Only by that very name: a "risk score" may be anything.
         is_named = table.given("risk") or any(_RISK.fit(name) == 3 for name in table.names)
         if is_named and (ref := table.find(_RISK)) is not None:
             risk = table.numbers(ref, missing=np.nan)
-            _fill(self.risk, zip(venues[risk >= 0].tolist(), risk[risk >= 0].tolist(), strict=True))
+            _fill(self.risk, venues, risk, risk >= 0)
         if (ref := table.find(_STAY)) is not None:
             per_unit = next((n for unit, n in _MINUTES_IN.items() if mentions(str(ref), unit)), 1)
             stay = table.numbers(ref, high=_WEEK_IN_MINUTES / per_unit, missing=np.nan) * per_unit
             self.stays.append((venues[stay >= 0], stay[stay >= 0]))
         if (ref := table.find(_FLOOR_AREA) or table.find(_ANY_AREA)) is not None:
             area = table.numbers(ref, missing=np.nan) * self._square_feet_in(table, str(ref))
-            _fill(
-                self.floor_area,
-                zip(venues[area > 0].tolist(), area[area > 0].tolist(), strict=True),
-            )
+            _fill(self.floor_area, venues, area, area > 0)
 
     def stay(self, size: int) -> Floats:
         """The mean of the weeks' medians, and NaN where there is none."""
         total, times = np.zeros(size), np.zeros(size)
         for venues, stay in self.stays:
-            total, times = (
-                total + np.bincount(venues, stay, size),
-                times + np.bincount(venues, minlength=size),
-            )
+            total += np.bincount(venues, stay, size)
+            times += np.bincount(venues, minlength=size)
         return np.where(times > 0, total / np.maximum(times, 1), np.nan)
 
     def _square_feet_in(self, table: Table[Any], header: str) -> float:
@@ -124,8 +108,8 @@ def _as_code(text: str) -> str:
     return re.sub(r"(?<=^\d{3})\D(?=\d{3}$)", "", text.removesuffix(".0"))
 
 
-def _fill(known: dict[int, Any], pairs: Iterable[tuple[int, Any]]) -> None:
-    for venue, value in pairs:
+def _fill(known: dict[int, Any], venues: Ints, values: Any, is_given: Bools) -> None:
+    for venue, value in zip(venues[is_given].tolist(), values[is_given].tolist(), strict=True):
         known.setdefault(venue, value)
 
 

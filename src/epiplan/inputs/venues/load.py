@@ -10,11 +10,11 @@ from epiplan.inputs.areas.per_area import PerAreaReader
 from epiplan.inputs.areas.roster import Roster
 from epiplan.inputs.document import Document
 from epiplan.inputs.economy.load import load_spending
-from epiplan.inputs.reading import Reading
+from epiplan.inputs.reading import Notes, Reading
 from epiplan.inputs.tables.advice import with_tried_advice
 from epiplan.inputs.venues.city import gather, prepare
 from epiplan.inputs.venues.settings import VenueSettings
-from epiplan.model.note import Note, warning
+from epiplan.model.note import Note
 from epiplan.model.severity import Severity
 from epiplan.model.venues.city import City
 from epiplan.model.venues.closures import Places
@@ -38,11 +38,8 @@ class LoadedVenues:
     severity: Severity | None = None
 
 
+@with_tried_advice
 def load_venues(document: Document) -> LoadedVenues:
-    return with_tried_advice(_load, document)
-
-
-def _load(document: Document) -> LoadedVenues:
     settings = document.parse(VenueSettings)
     # Faults in the scenario itself come before any file is read.
     given, simulation = list(enumerate(settings.measures or (), 1)), settings.simulation
@@ -68,10 +65,8 @@ def _load(document: Document) -> LoadedVenues:
     if measures:
         readings.append(_measures_reading(city, measures, simulation.days))
 
-    places, spending = (
-        Places(city, closures, np.ones(len(city.stay)), simulation.days, "visits"),
-        None,
-    )
+    places = Places(city, closures, np.ones(len(city.stay)), simulation.days, "visits")
+    spending = None
     closures.floors(city)
     if settings.economy is not None:
         codes = [city.industries[k] for k in city.industry.tolist()]
@@ -80,7 +75,7 @@ def _load(document: Document) -> LoadedVenues:
             settings.economy, codes, visits, days=simulation.days, population=people
         )
         places = replace(places, value_per_visit=spending.value_per_visit, unit="value added")
-        readings.append(replace(reading, notes=(*reading.notes, *_costly(city, spending))))
+        readings.append(reading.extended(notes=_costly(city, spending)))
     found = {
         "areas": roster.table.filled(),
         "venues": venues,
@@ -88,7 +83,7 @@ def _load(document: Document) -> LoadedVenues:
         "goal": settings.goal.filled(),
         "measures": [one.filled(measures[k - 1]) for k, one in given] or None,
     }
-    filled = settings.model_copy(update=found)
+    filled = settings.changed(**found)
     everything = (roster.table.reading(), *per_area.readings, *readings)
     return LoadedVenues(
         city, disease, tuple(measures), places, spending, roster, filled, everything, severity
@@ -107,27 +102,24 @@ def _require_supported(settings: VenueSettings) -> None:
 
 
 def _disease_reading(city: City, disease: VenueDisease, settings: VenueSettings) -> Reading:
-    r0, notes = disease.r0(city), []
+    r0, notes = disease.r0(city), Notes()
     fact = (
         f"With psi = {disease.psi:.4g} and beta_base = {disease.beta_base:.4g}, an average "
         f"resident infects {r0:.3g} people, {disease.home_r:.3g} of them at home."
     )
     is_odd = settings.disease.r0 is None and not _PLAUSIBLE_R0[0] <= r0 <= _PLAUSIBLE_R0[1]
     if settings.disease.r0 is None and settings.disease.psi is None:
-        notes.append(
-            Note(
-                "strength-assumed",
-                "The disease has Chang et al.'s fit for New York, which here gives an r0 of "
-                f"{r0:.3g}. Set disease.r0, or calibrate, for your own city.",
-            )
+        notes.add(
+            "strength-assumed",
+            "The disease has Chang et al.'s fit for New York, which here gives an r0 of "
+            f"{r0:.3g}. Set disease.r0, or calibrate, for your own city.",
         )
     if is_odd:
-        notes.append(
-            warning(
-                "r0-implausible",
-                f"an average resident infects {r0:.3g} people. Check disease.psi, "
-                "venues.scale and the units of floor area and stay, or give disease.r0.",
-            )
+        notes.add(
+            "r0-implausible",
+            f"an average resident infects {r0:.3g} people. Check disease.psi, "
+            "venues.scale and the units of floor area and stay, or give disease.r0.",
+            "warning",
         )
     return Reading("disease", (), (fact,), tuple(notes))
 
@@ -137,32 +129,27 @@ def _costly(city: City, spending: Spending) -> list[Note]:
     each = spending.demand_per_visit
     usual = np.average(each, weights=city.daily_visits)
     kinds = np.unique(city.industry[(each > _COSTLY * usual) & (city.daily_visits > 0)])
-    if not len(kinds):
-        return []
-    return [
-        Note(
-            "costly-visits",
-            f"A visit to {listing(city.title(city.industries[k]) for k in kinds)} is worth over "
-            f"{_COSTLY} average visits, because it stands for all that households spend on its "
-            "sector. That may overstate the cost of closing them. A finer table or "
-            "economy.sectors can help.",
-        )
-    ]
+    text = (
+        f"A visit to {listing(city.title(city.industries[k]) for k in kinds)} is worth over "
+        f"{_COSTLY} average visits, because it stands for all that households spend on its "
+        "sector. That may overstate the cost of closing them. A finer table or "
+        "economy.sectors can help."
+    )
+    return [Note("costly-visits", text)] if len(kinds) else []
 
 
 def _measures_reading(city: City, measures: list[Measure], days: int) -> Reading:
-    facts, notes = [], []
+    facts, notes = [], Notes()
     for measure in measures:
         measure.check(city)
         if held := measure.days(city, days):
             covered = int(measure.venues(city).sum())
             facts.append(f"{measure.label}: {covered:,} venues, days {held[0]} to {held[-1]}.")
         else:
-            notes.append(
-                warning(
-                    "measure-idle",
-                    f"'{measure.label}' holds on none of the {days} days simulated. Check its "
-                    "dates, venues.start and simulation.days.",
-                )
+            notes.add(
+                "measure-idle",
+                f"'{measure.label}' holds on none of the {days} days simulated. Check its "
+                "dates, venues.start and simulation.days.",
+                "warning",
             )
     return Reading("measures", (), tuple(facts), tuple(notes))

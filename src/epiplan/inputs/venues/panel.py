@@ -7,6 +7,7 @@ import numpy as np
 
 from epiplan.errors import InputError
 from epiplan.inputs.ids.directory import Directory
+from epiplan.inputs.ids.join import Join
 from epiplan.inputs.ids.joiner import Joiner
 from epiplan.inputs.reading import Reading
 from epiplan.inputs.tables.read import read_table
@@ -17,7 +18,7 @@ from epiplan.inputs.tables.table import FILE_DATE, UNKNOWN_PLACES, Table
 from epiplan.inputs.tables.words import fold
 from epiplan.model.arrays import Floats, Ints, ratio
 
-HOME = Role("id", "census_block_group origin_census_block_group", avoid="region")
+_HOME = Role("id", "census_block_group origin_census_block_group", avoid="region")
 DAY = Role("date", "date_range_start start_date day", avoid="end devices")
 _DEVICES = Role("devices", "number_devices_residing device_count", "number", avoid="daytime")
 _EPOCH = 719163  # the ordinal of 1 January 1970
@@ -48,6 +49,11 @@ def ordinals(table: Table[Any]) -> Ints:
     return np.asarray(months.astype(int).astype("M8[M]").astype("M8[D]").astype(np.intp) + _EPOCH)
 
 
+def join_homes(table: Table[Any], areas: Directory) -> Join:
+    joiner, ref = Joiner(table, areas), table.find(_HOME)
+    return joiner.find() if ref is None else joiner.column(ref)
+
+
 def read_panel(settings: TableSettings, areas: Directory, people: Floats) -> tuple[Panel, Reading]:
     """An area that is listed under several states has its rows added."""
     table = read_table(settings, "venues.panel")
@@ -56,8 +62,7 @@ def read_panel(settings: TableSettings, areas: Directory, people: Floats) -> tup
         table = without_undated_totals(table, day)
     devices = table.numbers(table.require(_DEVICES), missing=0.0, counts=True)
     days, period = np.unique(ordinals(table), return_inverse=True)
-    joiner, ref = Joiner(table, areas), table.find(HOME)
-    join = joiner.find() if ref is None else joiner.column(ref)
+    join = join_homes(table, areas)
     table.without(~join.matched, UNKNOWN_PLACES).account()
     seen = np.array([join.totals(devices * (period == k)) for k in range(len(days))])
     days, seen = days[seen.any(axis=1)], seen[seen.any(axis=1)]

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from epiplan.errors import InputError, listing
 from epiplan.inputs.ids.directory import Directory
-from epiplan.inputs.reading import Reading
+from epiplan.inputs.reading import Notes, Reading
 from epiplan.inputs.tables.roles import Role
 from epiplan.inputs.tables.settings import ID_KEYS, Ref, TableSettings
 from epiplan.inputs.tables.table import UNKNOWN_PLACES, Table
@@ -20,7 +20,6 @@ from epiplan.inputs.venues.cells import counts_in, each_file, lists_in, merged, 
 from epiplan.inputs.venues.gathered import FACTS, Facts, Gathered, Stretch
 from epiplan.inputs.venues.settings import VenuesSettings
 from epiplan.model.arrays import Ints
-from epiplan.model.note import Note
 from epiplan.model.venues.city import HOURS, Singles
 
 _IDS = ("placekey", "safegraph place id", "id store")
@@ -206,21 +205,19 @@ class _Weeks:
                     counts[rows, hours] = usual
                     self.smoothed += len(rows)
 
-    def notes(self) -> list[Note]:
-        notes = [
-            Note(
-                "venues-dropped",
-                f"Left out {self.elsewhere:,} rows of patterns for venues that lie outside the "
-                "areas.",
-            ),
-            Note(
+    def notes(self) -> Notes:
+        notes = Notes()
+        if self.elsewhere:
+            rows = f"{self.elsewhere:,} rows of patterns"
+            notes.add("venues-dropped", f"Left out {rows} for venues that lie outside the areas.")
+        if self.smoothed:
+            notes.add(
                 "peak-smoothed",
                 f"In {self.smoothed:,} rows of patterns the false peak at midnight UTC was "
                 "replaced by the mean of the hours beside it. Set venues.smooth_spikes = false "
                 "to keep it.",
-            ),
-        ]
-        return [note for note, n in zip(notes, (self.elsewhere, self.smoothed), strict=True) if n]
+            )
+        return notes
 
     def gathered(self, readings: list[Reading]) -> Gathered:
         area, venue, counts = map(np.concatenate, zip(*self.links, strict=True))

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError, model_validator
 
-from epiplan.errors import InputError, suggestion
+from epiplan.errors import InputError, plain_wanted, suggestion
 from epiplan.inputs.areas.settings import AreasSettings
 from epiplan.inputs.economy.settings import EconomySettings
 from epiplan.inputs.scenario_settings import Settings
@@ -158,7 +158,7 @@ class VenueDiseaseSettings(Section):
         keys = {key: value for key, value in asdict(disease).items() if key != "initial_share"}
         if self.r0 is not None:
             keys |= {"psi": None, "beta_base": None, "home_share": self.home_share or 0.0}
-        return self.model_copy(update=keys)
+        return self.changed(**keys)
 
 
 class MeasureSettings(Section):
@@ -215,15 +215,12 @@ def _explained(error: ValidationError, place: str) -> str:
     first = error.errors()[0]
     if first["type"] == "value_error":  # the kind's own check, which does not know its number
         message = first["msg"].removeprefix("Value error, ")
-        return (
-            message.replace("measures", place, 1)
-            if message.startswith("measures.")
-            else f"{place}: {message}"
-        )
+        is_keyed = message.startswith("measures.")
+        return message.replace("measures", place, 1) if is_keyed else f"{place}: {message}"
     key = ".".join([place, *map(str, first["loc"][:1])])
     if first["type"] == "missing":
         return f"'{key}' is missing. Add it."
-    wanted = first["msg"].removeprefix("Input should be ").partition(",")[0]
+    wanted = plain_wanted(first["msg"])
     if first["loc"][:1] in (("start",), ("end",)):
         wanted = "a date such as 2020-03-16, or a day counted from 0"
     return f"'{key}' is {first['input']!r}. Give {wanted}."
@@ -315,11 +312,5 @@ class VenueSettings(Settings):
     def build_closures(self) -> Closures:
         closures, limits = self.closures, self.limits
         floors = (limits.min_activity, limits.industry_floors)
-        return Closures(
-            closures.by,
-            closures.thinning,
-            closures.parts,
-            *floors,
-            limits.tiers or (),
-            closures.start,
-        )
+        tiers, start = limits.tiers or (), closures.start
+        return Closures(closures.by, closures.thinning, closures.parts, *floors, tiers, start)

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from epiplan.errors import InputError, listing
 from epiplan.inputs.ids.directory import Directory
-from epiplan.inputs.ids.join import report
+from epiplan.inputs.ids.join import Join, report
 from epiplan.inputs.ids.joiner import Joiner
 from epiplan.inputs.ids.repeats import refuse_repeats
 from epiplan.inputs.tables.labels import Labels
@@ -19,7 +19,7 @@ from epiplan.inputs.tables.table import TOTALS, Table
 from epiplan.inputs.tables.words import is_total
 from epiplan.inputs.venues.gathered import FACTS, Facts, Gathered, Stretch
 from epiplan.inputs.venues.settings import VenuesSettings
-from epiplan.model.arrays import Floats, Ints, Sparse
+from epiplan.model.arrays import Ints, Sparse
 from epiplan.model.venues.city import HOURS
 
 _VENUE_WORDS = "venue_id poi poi_id place_id placekey safegraph_place_id store"
@@ -51,9 +51,10 @@ def read_tables(
         named = columns or homes.labels(homes.require(_VENUE)).values
         ids = [text for text in named if text and not is_total(text)]
     venues = Directory(ids)
-    visitors, everyone = (
+    join, by_id = (
         _matrix(homes, columns, venues, areas) if columns else _visitors(homes, venues, areas)
     )
+    visitors, everyone = sparse.csr_array(join.weights.T @ by_id), np.asarray(by_id.sum(axis=0))
     if hours is None:
         text = "without venues.visits, these count as visits a day, spread evenly over 24 hours."
         homes.note("hours-assumed", text)
@@ -67,7 +68,7 @@ def read_tables(
         ids, facts, visitors, everyone, [stretch], is_dated, are_arrivals, 1.0, readings
     )
     found = {"visitors": homes.filled(), "visits": None if hours is None else hours.filled()}
-    return gathered, settings.model_copy(update=found) if listed is None else listed.filled(**found)
+    return gathered, settings.changed(**found) if listed is None else listed.filled(**found)
 
 
 def _listed(settings: VenuesSettings, facts: Facts) -> tuple[Table[VenuesSettings], list[str]]:
@@ -80,7 +81,7 @@ def _listed(settings: VenuesSettings, facts: Facts) -> tuple[Table[VenuesSetting
     listed.account()
     ids = listed.labels(ref)
     if "" in ids.values:
-        raise InputError(f"{listed.place(ids.tolist().index(''), ref)} is empty. Give it an id.")
+        raise InputError(f"{listed.place(ids.index(''), ref)} is empty. Give it an id.")
     refuse_repeats(listed, ids.codes.astype(np.intp), "repeats the venue of")
     facts.learn(listed, np.arange(len(ids)))
     return listed, ids.tolist()
@@ -114,20 +115,17 @@ def _matrix_columns(table: Table[Any], listed: set[str] | None) -> list[str]:
 
 def _matrix(
     table: Table[Any], columns: list[str], venues: Directory, areas: Directory
-) -> tuple[Sparse, Floats]:
+) -> tuple[Join, Sparse]:
     table.allow(["area"])
     ref = table.log.columns.get("area") or table.use("area", table.names[:1])
     join = Joiner(table, areas, ("area",)).column(ref)
     refuse_repeats(table, join.labels.codes.astype(np.intp), "repeats the area of")
     counts = table.matrix(columns, missing=0.0, counts=True)
-    counts = counts * ~(join.labels.where(is_total) & ~join.matched)[:, None]
+    counts = counts * ~join.named_totals[join.labels.codes, None]
     report(table, join, join.labels.sums(counts.sum(axis=1)), "visitors")
     rows, places = np.nonzero(counts)
     cells = join.labels.codes[rows], venues.locate(columns, loosely=False)[places]
-    by_label = sparse.csr_array(
-        (counts[rows, places], cells), (len(join.labels.values), len(venues))
-    )
-    return sparse.csr_array(join.weights.T @ by_label), np.asarray(by_label.sum(axis=0))
+    return join, sparse.csr_array((counts[rows, places], cells), (len(join.known), len(venues)))
 
 
 def _of_known_venues(table: Table[Any], venues: Directory) -> tuple[Table[Any], Ints]:
@@ -149,13 +147,13 @@ def _of_known_venues(table: Table[Any], venues: Directory) -> tuple[Table[Any], 
     return table.without(number < 0, "unknown venues"), number[number >= 0]
 
 
-def _visitors(table: Table[Any], venues: Directory, areas: Directory) -> tuple[Sparse, Floats]:
+def _visitors(table: Table[Any], venues: Directory, areas: Directory) -> tuple[Join, Sparse]:
     table.allow(["venue", "area", "count"])
     table, venue = _of_known_venues(table, venues)
     joiner, ref = Joiner(table, areas, ("area",)), table.log.columns.get("area")
     join = joiner.find("area") if ref is None else joiner.column(ref)
     counts = table.numbers(table.require(_COUNT, or_only=True), counts=True)
-    counts = counts * ~(join.labels.where(is_total) & ~join.matched)
+    counts = counts * ~join.named_totals[join.labels.codes]
     report(table, join, join.labels.sums(counts), "visitors")
     shape = (len(join.labels.values), len(venues))
     by_label = sparse.csr_array((counts, (join.labels.codes, venue)), shape=shape)
@@ -164,7 +162,7 @@ def _visitors(table: Table[Any], venues: Directory, areas: Directory) -> tuple[S
             "rows-summed",
             f"{len(counts) - by_label.nnz:,} rows repeat a venue and area, and were added.",
         )
-    return sparse.csr_array(join.weights.T @ by_label), np.asarray(by_label.sum(axis=0))
+    return join, by_label
 
 
 def _visits(table: Table[Any], venues: Directory) -> tuple[Stretch, bool]:
@@ -245,7 +243,7 @@ def _clock(table: Table[Any], ref: Ref) -> Ints:
     for text in labels.values:
         found = _CLOCK.search(text)
         if found is None or int(found[1]) >= HOURS:
-            place = table.place(labels.tolist().index(text), ref)
+            place = table.place(labels.index(text), ref)
             raise InputError(f"{place}: '{text}' has no time of day. Write it as 2020-03-02 18:00.")
         hour = int(found[1])
         hours.append(hour % 12 + 12 * (found[2].lower() == "pm") if found[2] else hour)
