@@ -2,6 +2,7 @@
 
 import json
 
+import geopandas
 import numpy as np
 import pytest
 from fault_cases import copy_of
@@ -61,3 +62,36 @@ def test_an_area_without_an_outline_keeps_its_residents(tmp_path, geometry):
     region = region_of(folder)
     assert region.population.tolist() == [61_000, 143_000, 87_000]
     assert np.isnan(region.coordinates[:, 0]).tolist() == [False, True, False]
+
+
+@pytest.mark.parametrize(
+    ("geometry", "x", "message"),
+    [
+        ({"type": "polygon"}, 1, "feature 1: the geometry is not valid"),
+        ({"arcs": [[0.0]]}, 1, "feature 1: the geometry is not valid"),
+        ({"arcs": [[99]]}, 1, "feature 1: the geometry is not valid"),
+        ({}, "1", "arc 0 has a coordinate that is no number"),
+        ({}, None, "arc 0 has a coordinate that is no number"),
+    ],
+)
+def test_a_faulty_outline_is_neither_dropped_nor_moved(tmp_path, geometry, x, message):
+    folder = copy_of("formats/topojson-area-vanishes", tmp_path)
+    topology = json.loads((folder / "areas.topojson").read_text())
+    topology["objects"]["areas"]["geometries"][0] |= geometry
+    topology["arcs"][0][1][0] = x
+    (folder / "areas.topojson").write_text(json.dumps(topology))
+    with pytest.raises(ep.InputError, match=message):
+        region_of(folder)
+
+
+@pytest.mark.parametrize(
+    ("suffix", "message"),
+    [(".shp", ".shp file ends too early"), (".dbf", ".dbf file is not beside")],
+)
+def test_a_shapefile_that_was_copied_in_part(tmp_path, suffix, message):
+    folder = copy_of("formats/antimeridian-centre", tmp_path)
+    geopandas.read_file(folder / "areas.geojson").to_file(folder / "areas.shp")
+    part = folder / f"areas{suffix}"
+    part.write_bytes(part.read_bytes()[:-40]) if suffix == ".shp" else part.unlink()
+    with pytest.raises(ep.InputError, match=message):
+        ep.load(folder / "scenario.toml", shapes={"file": "areas.shp"})

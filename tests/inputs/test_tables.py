@@ -287,6 +287,14 @@ def test_two_columns_that_fit_are_both_named(tmp_path):
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", {}, "not a table"),
         ("<!DOCTYPE html><html>", {}, "web page"),
         ('[["id", "n"], ["a"', {}, "not valid JSON"),
+        (
+            '[["id", "n"],\n["a", 1],]',
+            {},
+            "line 2, character (9|10): not valid JSON, since a comma",
+        ),
+        ('[["id", "n"], ["a', {}, "since it ends too early"),
+        (b"id,n\na,1\n\xe9,2\n", {"encoding": "utf-8"}, "utf-8: line 3 is written in another"),
+        (b"\xd0\xcf\x11\xe0 and no more", {}, "it is damaged, locked or another kind"),
         (b"[" * 100_000, {}, "not a table"),
         (workbook(a=[[1, 2]] * 3, b=[[1, 2]] * 3), {}, "sheets 'a', 'b'"),
         (workbook(people=[[1, 2]]), {"sheet": "peeple"}, "Did you mean 'people'"),
@@ -299,6 +307,18 @@ def test_two_columns_that_fit_are_both_named(tmp_path):
 def test_a_bad_file_gets_a_message(tmp_path, content, keys, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, content, **keys)
+
+
+@pytest.mark.parametrize("form", ["```json\n{}\n```\n", "// exported today\n{}"])
+def test_json_that_was_pasted(tmp_path, form):
+    table = read(tmp_path, form.format('[{"id": "a", "site": "http://a"}]'))
+    assert (table.names, table.texts("site")) == (["id", "site"], ["http://a"])
+
+
+def test_parquet_whose_description_is_damaged(tmp_path):
+    content = pd.DataFrame({"n": [1, 2]}).to_parquet()
+    with pytest.raises(InputError, match="damaged Parquet file: its data cannot be read"):
+        read(tmp_path, content[:-200] + bytes(190) + content[-10:])
 
 
 def test_limits_on_size(tmp_path, monkeypatch):

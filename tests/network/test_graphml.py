@@ -115,3 +115,13 @@ def test_networkx_agrees(tmp_path, kind):
 def test_what_cannot_be_read_is_refused(tmp_path, text, keys, message):
     with pytest.raises(InputError, match=message):
         load(tmp_path, text, **keys)
+
+
+def test_an_accent_is_one_letter_however_it_is_stored(tmp_path):
+    network = load(tmp_path, graph('<node id="Zoë"/>' + edge(["Zoe\u0308", "b"])))
+    assert network.ids == ("Zoë", "b")
+
+
+def test_a_fault_in_the_markup_is_placed_by_its_line(tmp_path):
+    with pytest.raises(InputError, match="line 4: not valid GraphML, since a tag is not closed"):
+        load(tmp_path, "\n" + graph('\n\n<node id="A & B"/>'))

@@ -371,3 +371,10 @@ def test_safegraphs_published_county_panel_and_distancing(data):
     )
     expected = 1 - rows["completely_home_device_count"] / rows["device_count"]
     assert away[:, counties.ids.index("36061")] == pytest.approx(expected.to_numpy())
+
+
+def test_patterns_may_end_in_a_row_of_totals(tmp_path):
+    total = pd.DataFrame({"PLACEKEY": ["Total"], "RAW_VISIT_COUNTS": [2 * WEEK.sum()]})
+    loaded = load(tmp_path, {"p-1.csv": pd.concat([advan(), total])}, PATTERNS)
+    assert loaded.city.venue_ids == tuple(KEYS["placekey"])
+    assert "dropped 1 total row" in notes(loaded)

@@ -31,6 +31,7 @@ def city_of(folder, start, typed=False):
         ("2020-03-02 05:00:00", True),
         ("2020-03-01T21:00:00-08:00", False),
         ("2020-03-02 06:00 +0100", False),
+        ("2020-03-02T14:00:00+09:00", False),
     ],
 )
 def test_the_false_peak_is_found_in_any_zone(tmp_path, start, typed):

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from epiplan.errors import InputError, listing
+from epiplan.inputs.areas.roles import DAY
 from epiplan.inputs.ids.columns import ID, NAME, PLACE, positions
 from epiplan.inputs.ids.repeats import refuse_repeats
 from epiplan.inputs.reading import Reading
@@ -21,7 +22,6 @@ from epiplan.model.schedule import Schedule
 
 _ACTIVITY = Role("activity", "level open", "number")
 _KINDS = {"sector": Role("sector", "industry"), "setting": Role("setting")}
-_DAY = Role("day", "start_day", "number")
 _LAST_DAY = 100_000
 
 
@@ -65,8 +65,8 @@ def load_schedule(source: Path | Any, levers: Named | Sequence[str]) -> tuple[Sc
         table = table.without_totals(np.arange(len(table)) == len(table) - 1)
     table.account()
     levels = table.numbers(table.require(_ACTIVITY))
-    has_days = any(_DAY.fit(name) > 1 for name in table.names)
-    written = table.whole_days(table.require(_DAY), _LAST_DAY) if has_days else np.zeros(len(table))
+    has_days = any(DAY.fit(name) > 1 for name in table.names)
+    written = table.whole_days(table.require(DAY), _LAST_DAY) if has_days else np.zeros(len(table))
     days, period = np.unique(written.astype(float), return_inverse=True)
     keys, lever_keys = _keys(table, ids, kinds)
     size = int(max(keys.max(), lever_keys.max())) + 1

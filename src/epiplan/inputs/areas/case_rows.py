@@ -55,12 +55,8 @@ def is_line_list(table: Table[Any], join: Join, day: Ref) -> bool:
     is_crowded = bool(not is_grid and np.mean(rows > 1) > 0.05)
     if plain:  # confirmed = 1 in each row
         return is_crowded and all(table.labels(name).values == ["1"] for name in plain)
-    personal = [
-        name
-        for name in table.free()
-        if is_personal(name)
-        or (name in numbers and _is_serial(table, name, ids, cells, is_crowded))
-    ]
+    serials = [name for name in numbers if _is_serial(table, name, ids, cells, is_crowded)]
+    personal = [name for name in table.free() if is_personal(name) or name in serials]
     left = [n for n in numbers if n not in personal and not _describes(n)]
     has_keys = any(not mentions(name, _AGE) for name in personal)
     if not left:

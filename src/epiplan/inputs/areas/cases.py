@@ -29,29 +29,28 @@ from epiplan.model.disease import Disease
 class Cases:
     """All that was reported, also after `as_of`. Gaps are filled, and counts may fall."""
 
-    series: Series  # as reported, with its gaps
+    dates: tuple[date, ...]
     cumulative: Floats  # areas × dates
-    as_of: date | None
-    has_backlog: bool  # whether the first count may hold any number of earlier days
-    batches: bool  # whether reports that come in batches are spread
-    deaths: Floats | None = None  # as `cumulative`, if the table has them
+    deaths: Floats | None  # the same, if the table has them
     reporting_rate: Floats | float | None = None  # as the scenario gives it
-    seroprevalence: Floats | float | None = None
+    as_of: date | None = None
+    has_backlog: bool = False  # whether the first count may hold any number of earlier days
+    series: Series | None = None  # as reported, with its gaps
+    batches: bool = False  # whether reports that come in batches are spread
     current: Floats | None = None  # the counts known on as_of, if they were worked out already
+    seroprevalence: Floats | float | None = None
 
     @classmethod
     def of(cls, series: Series, as_of: date | None, kind: str, batches: bool) -> "Cases":
         """For an estimate of R, which needs no deaths and no reporting rate."""
-        is_spread = batches and kind != "rows"
-        return cls(series, series.by_area(), as_of, kind == "cumulative", is_spread)
-
-    @property
-    def dates(self) -> tuple[date, ...]:
-        return self.series.dates
+        how = (kind == "cumulative", series, batches and kind != "rows")
+        return cls(series.dates, series.by_area(), None, None, as_of, *how)
 
     def known_on(self, day: date) -> tuple[tuple[date, ...], Floats]:
         """The dates and cumulative counts up to `day`, with no later report used to fill a gap."""
         dates = self.dates[: bisect_right(self.dates, day)]
+        if self.series is None:
+            return dates, self.cumulative[:, : len(dates)]
         if day == self.as_of and self.current is not None:
             return dates, self.current
         known = self.series.until(day)
@@ -79,7 +78,7 @@ def read_cases(
     given = settings.seroprevalence
     survey = None if given is None else reader.numbers(given, "cases.seroprevalence", None, 1.0)
     report_cases(table, reports, series, as_of, kind)
-    deaths = _deaths(table, reports, kind, series)
+    deaths = _deaths(reports, kind, series)
     # The report that ends a gap must not reach back into the days before as_of.
     known = series.until(as_of + timedelta(settings.look_ahead))
     today = as_of if settings.look_ahead else known.dates[-1]
@@ -116,8 +115,8 @@ def read_cases(
     if by_age and state is not None:
         state = replace(state, cases_by_age=cases_by_age(table, joiner.areas, kind, as_of))
     current = None if batches is None or settings.look_ahead else series.weights.T @ batches.current
-    how = (kind == "cumulative", batches is not None)
-    cases = Cases(series, cumulative, as_of, *how, deaths, rate, survey, current)
+    how = (kind == "cumulative", series, batches is not None, current, survey)
+    cases = Cases(series.dates, cumulative, deaths, rate, as_of, *how)
     return cases, state, table.filled(counts=kind, as_of=as_of), table.reading()
 
 
@@ -131,9 +130,7 @@ def checked_as_of(table: Table[CasesSettings], series: Series) -> date:
     return as_of
 
 
-def _deaths(
-    table: Table[CasesSettings], reports: Reports, kind: str, cases: Series
-) -> Floats | None:
+def _deaths(reports: Reports, kind: str, cases: Series) -> Floats | None:
     if (deaths := reports.deaths) is None:
         return None
     if mentions(deaths.heading, roles.DAILY_WORDS):

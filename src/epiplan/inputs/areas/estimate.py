@@ -27,8 +27,10 @@ _SPREAD = Note(
 
 @dataclass(frozen=True, eq=False)
 class Today:
-    """Growth, and each area's R, in the last window of the cases. The interval is of 95%."""
+    """R and growth in the last window of the cases. Intervals are of 95%."""
 
+    r: float
+    r_interval: tuple[float, float]
     growth_rate: float  # a day
     growth_interval: tuple[float, float]
     area_r: Floats
@@ -53,8 +55,9 @@ def today(cases: Cases, region: Region, disease: Disease, settings: EstimateSett
         )
     growth, slowest, fastest = (serial.growth_rate(method.serial, x) for x in (r, low, high))
     area_r = np.nan_to_num(areas.mean[:, -1], nan=r)
-    start = counts.last - timedelta(method.window_days - 1)
-    return Today(growth, (slowest, fastest), area_r, start, counts.last, cautions(counts, method))
+    window = counts.last - timedelta(method.window_days - 1), counts.last
+    notes = cautions(counts, method)
+    return Today(r, (low, high), growth, (slowest, fastest), area_r, *window, notes)
 
 
 def method_of(settings: EstimateSettings, disease: Disease, region: Region | None) -> Method:
@@ -78,7 +81,7 @@ def counts_on(cases: Cases, method: Method, day: date | None = None) -> Counts:
     dates, cumulative = cases.known_on(day)
     counts = daily_counts(dates, cumulative, day, cases.has_backlog)
     # The reader of a table of areas names those that it spread.
-    is_untold = cases.batches and cases.current is None
-    if is_untold and not np.allclose(cumulative, cases.series.until(day).by_area()):
+    untold = cases.series if cases.batches and cases.current is None else None
+    if untold and not np.allclose(cumulative, untold.until(day).by_area()):
         counts = replace(counts, notes=(_SPREAD,))
     return complete(counts, method.incomplete_days, may_drop=method.pooling)

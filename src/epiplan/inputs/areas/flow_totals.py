@@ -20,10 +20,8 @@ def total_flows(origin: Join, destination: Join, counts: Floats, at_home: Bools)
     starts, ends = (end.targets[end.labels.codes] for end in (origin, destination))
     stays = home | ((starts == ends) & origin.matched)
     unknown = (~origin.matched, ~destination.matched & ~home)
-    for group, other, unmatched in (
-        (origin, destination, unknown[1]),
-        (destination, origin, unknown[0]),
-    ):
+    sides = ((origin, destination, unknown[1]), (destination, origin, unknown[0]))
+    for group, other, unmatched in sides:
         if (unmatched & ~found).any():
             found |= _by_figures(group, other.labels, counts * ~found, unmatched, stays)
             found |= _by_label(group.labels, other, counts * ~(found | stays))
@@ -61,10 +59,9 @@ def _by_figures(
         several = parts - (staying > 0) > 1
         is_top = left == largest[owner]
         for passed, new in ((one, one[owner] & is_top), (level, level[owner])):
-            is_rule = passed.sum() >= _MOST_GROUPS * tried.sum() and beyond_chance(
-                largest[passed], step
-            )
-            if is_rule and (passed.sum() > 2 or several[passed].any()):
+            is_rule = passed.sum() >= _MOST_GROUPS * tried.sum()
+            is_telling = passed.sum() > 2 or several[passed].any()
+            if is_rule and is_telling and beyond_chance(largest[passed], step):
                 found |= new | (np.bincount(label, new, len(places.values)) > 1)[label]
                 break
         else:

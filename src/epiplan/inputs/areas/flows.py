@@ -212,11 +212,9 @@ def _report(
             "in [flows]."
         )
     size = f"{share:.1%}" if share >= 0.001 else "under 0.1%"
-    leave = (
-        f" Of the residents' own trips, {1 - inside / own:.1%} were dropped."
-        if 0 < own < 0.99 * total
-        else ""
-    )
+    leave = ""
+    if 0 < own < 0.99 * total:
+        leave = f" Of the residents' own trips, {1 - inside / own:.1%} were dropped."
     table.note(
         "unknown-dropped",
         f"dropped {size} of the trips, from or to unknown places: {places}.{leave}{hints}",

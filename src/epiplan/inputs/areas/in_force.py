@@ -1,6 +1,6 @@
 """`[in_force]`: the activity that held and holds, by day, area and sector."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
@@ -8,14 +8,13 @@ import numpy as np
 
 from epiplan.errors import InputError
 from epiplan.inputs.areas.cases import Cases
-from epiplan.inputs.areas.in_force_layouts import WEEK, Levels, is_regular, read_levels
+from epiplan.inputs.areas.in_force_layouts import WEEK, Levels, Source, is_regular, read_levels
 from epiplan.inputs.areas.in_force_scale import MOST
 from epiplan.inputs.areas.per_area import PerAreaReader
 from epiplan.inputs.areas.settings import InForceSettings
 from epiplan.inputs.ids.join import MOST_OUTSIDE
 from epiplan.inputs.reading import Reading
 from epiplan.inputs.tables.read import read_table
-from epiplan.inputs.tables.table import Table
 from epiplan.inputs.tables.words import counted, fold
 from epiplan.model.areas.in_force import InForce
 from epiplan.model.areas.limits import Limits
@@ -27,30 +26,34 @@ from epiplan.model.mixing import SCHOOL
 _LONG, _NEAR_ZERO = 14, 0.05
 
 
+@dataclass(frozen=True, eq=False)
+class Context:
+    """What is read before the levels in force."""
+
+    reader: PerAreaReader
+    region: Region
+    as_of: date | None
+    limits: Limits
+    cases: Cases | None
+
+
 def read_in_force(
-    settings: InForceSettings,
-    reader: PerAreaReader,
-    region: Region,
-    sectors: Sectors | None,
-    as_of: date | None,
-    limits: Limits,
-    cases: Cases | None,
+    settings: InForceSettings, sectors: Sectors | None, known: Context
 ) -> tuple[InForce, InForceSettings, list[Reading]]:
-    schools, parts = None, (reader, region, as_of, limits, cases)
+    schools, reader, region, as_of = None, known.reader, known.region, known.as_of
     if settings.activity is not None:
-        found = InForce.from_arrays(
-            region, reader.numbers(settings.activity, "in_force.activity", 1.0, MOST)
-        )
+        levels = reader.numbers(settings.activity, "in_force.activity", 1.0, MOST)
+        found = InForce.from_arrays(region, levels)
         readings = [Reading("in_force", (), (_today(found, region, sectors, as_of),))]
     else:
         table = read_table(_with_file(settings, sectors), "in_force")
         at_school = _school_rows(table)
-        found = _from_table(table.without(at_school, "schools"), sectors, *parts)
+        found = _from_table(table.without(at_school, "schools"), sectors, known)
         readings, filled = [table.reading()], table.filled()
         if at_school.any() and settings.schools is None:
             table = read_table(_with_file(settings, sectors), "in_force")
             table.fact("The rows for schools, read by themselves.")
-            schools = _from_table(table.without(~at_school, "not schools"), None, *parts, True)
+            schools = _from_table(table.without(~at_school, "not schools"), None, known, True)
             readings.append(table.reading())
         settings = filled
     if settings.schools is not None:
@@ -61,7 +64,7 @@ def read_in_force(
     return replace(found, schools=schools), settings, readings
 
 
-def _school_rows(table: Table[InForceSettings]) -> Bools:
+def _school_rows(table: Source) -> Bools:
     """An earlier plan's `setting` says which of its rows are schools."""
     for name in table.free():
         if fold(name) == "setting":
@@ -70,15 +73,9 @@ def _school_rows(table: Table[InForceSettings]) -> Bools:
 
 
 def _from_table(
-    table: Table[InForceSettings],
-    sectors: Sectors | None,
-    reader: PerAreaReader,
-    region: Region,
-    as_of: date | None,
-    limits: Limits,
-    cases: Cases | None,
-    of_schools: bool = False,
+    table: Source, sectors: Sectors | None, known: Context, of_schools: bool = False
 ) -> InForce:
+    reader, region, as_of, limits = known.reader, known.region, known.as_of, known.limits
     if not len(table):
         raise InputError(f"{table.name} has levels for schools only. Add rows for work.")
     levels = read_levels(table, reader.roster.directory, limits, sectors, of_schools)
@@ -99,7 +96,7 @@ def _from_table(
     grid = np.minimum(_held(grid), MOST)
     found = InForce.from_arrays(region, list(grid) if dates else grid[0], dates)
     table.fact(_today(found, region, sectors, as_of))
-    _caution(table, found, region, as_of, cases, is_measured)
+    _caution(table, found, known, is_measured)
     return found
 
 
@@ -143,7 +140,7 @@ def _held(grid: Floats) -> Floats:
     return grid
 
 
-def _is_smoothed(table: Table[InForceSettings], dates: tuple[date, ...], is_measured: bool) -> bool:
+def _is_smoothed(table: Source, dates: tuple[date, ...], is_measured: bool) -> bool:
     given = table.settings.smooth
     if given and not is_regular(dates, 1):
         raise InputError(f"{table.name} has no daily series to smooth. Remove in_force.smooth.")
@@ -169,7 +166,7 @@ def _smoothed(dates: tuple[date, ...], grid: Floats, as_of: date | None) -> Floa
 
 
 def _report_absent(
-    table: Table[InForceSettings], reader: PerAreaReader, grid: Floats, own: Bools, measured: bool
+    table: Source, reader: PerAreaReader, grid: Floats, own: Bools, measured: bool
 ) -> None:
     areas, people = reader.roster.directory, reader.roster.population
     absent = np.asarray(np.isnan(grid).all(axis=(0, 2)))
@@ -200,20 +197,13 @@ def _today(found: InForce, region: Region, sectors: Sectors | None, as_of: date 
     )
 
 
-def _caution(
-    table: Table[InForceSettings],
-    found: InForce,
-    region: Region,
-    as_of: date | None,
-    cases: Cases | None,
-    is_measured: bool,
-) -> None:
+def _caution(table: Source, found: InForce, known: Context, is_measured: bool) -> None:
     def say(code: str, text: str) -> None:
         table.log.notes.add(code, f"{table.name} {text}", "caution")
 
     if not (dates := found.dates):
         return
-    means = np.average(found.activity.mean(axis=2), axis=1, weights=region.population)
+    means = np.average(found.activity.mean(axis=2), axis=1, weights=known.region.population)
     if is_measured and means.min() < _NEAR_ZERO:
         say(
             "in-force-near-zero",
@@ -221,7 +211,7 @@ def _caution(
             "lockdown leaves more work on site, so this may be no share of activity, and an r0 "
             "found from it would be far too high. Use visits to workplaces.",
         )
-    if as_of is None:
+    if (as_of := known.as_of) is None:
         return
     # An order holds until the next, so only a regular series can be out of date.
     is_series = is_measured or is_regular(dates, WEEK)
@@ -231,7 +221,7 @@ def _caution(
             f"ends on {dates[-1]}, {late} days before {as_of}. Its last level is taken to hold "
             "still. Add the later days.",
         )
-    share = _share_before(cases, dates[0], as_of)
+    share = _share_before(known.cases, dates[0], as_of)
     if dates[0] > as_of or share > MOST_OUTSIDE:
         when = f"after {as_of}" if dates[0] > as_of else f"well after {share:.0%} of the cases"
         say(

@@ -21,7 +21,6 @@ from epiplan.inputs.ids.joiner import Joiner
 from epiplan.inputs.ids.repeats import repeat_error
 from epiplan.inputs.tables.dates import day_numbers
 from epiplan.inputs.tables.labels import Labels
-from epiplan.inputs.tables.roles import Role
 from epiplan.inputs.tables.selection import without_undated_totals
 from epiplan.inputs.tables.table import FILE_DATE, Table
 from epiplan.inputs.tables.words import counted, fold
@@ -31,7 +30,6 @@ from epiplan.model.areas.sectors import Sectors
 from epiplan.model.arrays import Floats, Ints, Sparse
 
 Source = Table[InForceSettings]
-_DAY = Role("day", "start_day", "number")
 WEEK = 7
 _LAST_DAY = 10_000  # a larger number is a spreadsheet's date
 
@@ -149,12 +147,12 @@ def _figures(table: Source) -> list[str]:
 def _days(table: Source) -> Days | None:
     """Each row's date: its own, or so many days from the start, or the start."""
     start, given = table.settings.start, table.settings.columns
-    named = [name for name in table.free("number") if _DAY.fit(name) > 1]
+    named = [name for name in table.free("number") if roles.DAY.fit(name) > 1]
     is_dated = "date" in given or set(table.free("date")) - {FILE_DATE} or "year" in table.names
     if "day" in given or (named and not is_dated and table.numbers(named[0]).max() < _LAST_DAY):
         if "date" in given:
             raise InputError("in_force.columns has both `date` and `day`. Keep one.")
-        counts = table.whole_days(table.require(_DAY), _LAST_DAY)
+        counts = table.whole_days(table.require(roles.DAY), _LAST_DAY)
         table.log.keys["start"] = start = start or _stored_start(table)
         table.fact(f"Day 0 is {start}.")
         return np.datetime64(start, "D") + counts

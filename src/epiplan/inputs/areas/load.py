@@ -9,7 +9,7 @@ from epiplan.inputs.areas.ages import read_ages, read_schools
 from epiplan.inputs.areas.cases import Cases, read_cases
 from epiplan.inputs.areas.from_cases import with_strength_from_cases
 from epiplan.inputs.areas.geography import read_geography
-from epiplan.inputs.areas.in_force import read_in_force
+from epiplan.inputs.areas.in_force import Context, read_in_force
 from epiplan.inputs.areas.limits import read_limits
 from epiplan.inputs.areas.measures import read_measures, read_vaccines
 from epiplan.inputs.areas.per_area import PerAreaReader
@@ -81,10 +81,8 @@ def _load(document: Document) -> LoadedAreas:
         cost = replace(cost, cap=reader.numbers(settings.cost.cap, "cost.cap", math.nan))
     in_force = None
     if settings.in_force is not None:
-        as_of = state.as_of if state else None
-        in_force, found["in_force"], of_levels = read_in_force(
-            settings.in_force, reader, region, sectors, as_of, limits, cases
-        )
+        known = Context(reader, region, state.as_of if state else None, limits, cases)
+        in_force, found["in_force"], of_levels = read_in_force(settings.in_force, sectors, known)
         readings += of_levels
     schools = read_schools(settings.schools, reader)
     parts = (region, disease, goal, cost, limits, state, sectors, settings.goal.gap, in_force)

@@ -61,6 +61,7 @@ DATE = Role(
     "day data datum fecha jour dia dato time timestamp time_period meldedatum 日付 дата",
     "date",
 )
+DAY = Role("day", "start_day", "number")  # counted from 0
 CUMULATIVE_WORDS = "cumulative cum cumul cumulated kumuliert acumulados acumulado cumulativi"
 DAILY_WORDS = "new daily nuovi nuevos novos nouveaux neue neu incident per_day"
 _DEATH_WORDS = (

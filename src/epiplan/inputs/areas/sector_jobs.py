@@ -67,14 +67,9 @@ def _sector_columns(table: Table[SectorsSettings]) -> list[str]:
     if lodes := [name for name in numbers if _LODES.fullmatch(name)]:
         return lodes
     others = (roles.POPULATION, roles.LONGITUDE, roles.LATITUDE)
-    names = [
-        name
-        for name in numbers
-        if not (
-            is_total(name) or looks_like_id(name) or name.lower() in ("year", "jobs", "column 1")
-        )
-        and not any(role.fit(name) > 1 for role in others)
-    ]
+    names = [n for n in numbers if n.lower() not in ("year", "jobs", "column 1")]
+    names = [n for n in names if not (is_total(n) or looks_like_id(n))]
+    names = [n for n in names if not any(role.fit(n) > 1 for role in others)]
     if len(names) < 2:
         raise InputError(
             f"{table.lacks('sector')} If each sector has a column, list them as the jobs."

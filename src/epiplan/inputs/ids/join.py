@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from epiplan.errors import InputError, listing
-from epiplan.inputs.ids.directory import AMBIGUOUS, Directory, code_of, cut, parts_of
+from epiplan.inputs.ids.directory import AMBIGUOUS, Directory, code_of, codes_of, cut, parts_of
 from epiplan.inputs.ids.renaming import Renaming
 from epiplan.inputs.tables.advice import inline
 from epiplan.inputs.tables.labels import Labels
@@ -77,12 +77,8 @@ class Join:
         """01001 and 1001, or Forli and Forlì, are the same id twice, not two that add up."""
         own = replace(self.areas, former={}) if self.areas.former else self.areas
         is_direct = (own.locate(self.labels.values) == self.targets).tolist()
-        keys = [
-            (None if direct else code_of(value), target)
-            for value, direct, target in zip(
-                self.labels.values, is_direct, self.targets.tolist(), strict=True
-            )
-        ]
+        each = zip(codes_of(self.labels.values), is_direct, self.targets.tolist(), strict=True)
+        keys = [(None if direct else code, target) for code, direct, target in each]
         first: dict[tuple[str | None, int], int] = {}
         same = np.array([first.setdefault(key, k) for k, key in enumerate(keys)], dtype=np.intp)
         kept, codes = np.unique(same, return_inverse=True)

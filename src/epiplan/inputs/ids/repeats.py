@@ -238,10 +238,8 @@ def _varying(table: Table[Any], keys: Ints) -> Iterator[tuple[str, Labels]]:
     for name in table.free()[:_MOST_LEVELS]:
         is_label = name in texts or mentions(name, _PARTS)
         # Numbers are codes only if every key has each of them once.
-        if (
-            is_label
-            or len(sample.labels(name).values) * distinct == len(keys) <= _MOST_CODES * distinct
-        ):
+        is_code = not is_label and len(sample.labels(name).values) * distinct == len(keys)
+        if is_label or (is_code and len(keys) <= _MOST_CODES * distinct):
             levels = table.labels(name)
             if len(levels.values) <= _MOST_LEVELS and varies(keys, levels):
                 yield name, levels

@@ -6,6 +6,7 @@ NetworkX's reader skips nested graphs, all graphs but the first, and the default
 import zipfile
 from dataclasses import dataclass
 from pathlib import Path
+from unicodedata import normalize
 from xml.etree.ElementTree import Element, ParseError, XMLParser, fromstring
 
 from epiplan.errors import InputError, listing
@@ -71,6 +72,9 @@ def _parsed(path: Path, settings: FileSettings) -> Element:
         raise InputError(f"{path.name} names an unknown encoding. Set `encoding`.") from None
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
+        # macOS stores an accent apart from its letter.
+        element.text = element.text and normalize("NFC", element.text)
+        element.attrib = {key: normalize("NFC", text) for key, text in element.items()}
     if root.tag != "graphml" or root.find("graph") is None:
         raise InputError(f"{path.name} is not valid GraphML: it has no graph. Export it again.")
     return root

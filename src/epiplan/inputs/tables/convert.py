@@ -103,9 +103,8 @@ def _decimal(table: Cells[Any], names: Sequence[str], counts: bool, typed: froze
     if separator != "," and (proven := _decimal_elsewhere(table)):
         return proven
     example = unsure[0]
-    if (
-        likely := likely_decimal(texts, separator, counts, table.parts[0].typed is not None)
-    ) is None:
+    is_sheet = table.parts[0].typed is not None
+    if (likely := likely_decimal(texts, separator, counts, is_sheet)) is None:
         name = next(name for name in names if example in map(unmarked, table.labels(name).values))
         row = table.labels(name).map(unmarked).index(example)
         one, other = (f"{to_number(example, mark):g}" for mark in ".,")

@@ -27,6 +27,7 @@ _LINKED = re.compile(r"virtual(ogr|shape|dbf|text|xl|geojson)")
 _GRID = re.compile(
     r"(grids|init|file|model)\s*=\s*\S*[/\\]|PARAMETERFILE\s*[\[(][^\])]*[/\\]", re.I
 )
+_KIND = re.compile(r"(Multi)?(Point|LineString|Polygon)")
 _SIDECARS = (".dbf", ".shx", ".prj", ".cpg")
 
 
@@ -63,26 +64,40 @@ def _geometries(features: list[dict[str, Any]], name: str) -> Any:
             with np.errstate(invalid="ignore"):
                 found[k] = shape(feature["geometry"]) if feature.get("geometry") else None
         except (ShapelyError, ValueError, TypeError, LookupError, AttributeError):
-            raise InputError(
-                f"{name}, feature {k + 1}: the geometry is not valid. It needs a type, such as "
-                "Polygon, and coordinates that suit it. Export it again."
-            ) from None
+            raise _bad_geometry(name, k + 1) from None
     return found
 
 
-def from_topojson(data: bytes, settings: FileSettings, name: str) -> Part:
+def from_topojson(topology: dict[str, Any], settings: FileSettings, name: str) -> Part:
     """GDAL drops a collection within a collection, and a geometry of no type, with its figures."""
-    if data.count(b'"GeometryCollection"') > 1 or re.search(rb'"type"\s*:\s*null', data):
-        topology = json.loads(data)
-        try:
-            for layer in topology["objects"].values():
-                for one in layer.get("geometries", [layer]):
-                    if one.get("type") in (None, "GeometryCollection"):
-                        one.update(_as_one_geometry(one))
-        except (AttributeError, LookupError, TypeError, RecursionError):
-            raise InputError(f"{name} is not valid TopoJSON. Export it again.") from None
-        data = json.dumps(topology).encode()
-    return _through_gdal({"shapes.topojson": data}, settings, name, "TopoJSON")
+    try:
+        count = len(arcs := topology.get("arcs", []))
+        for k, arc in enumerate(arcs):  # GDAL would read any other coordinate as 0
+            if not all(type(x) in (int, float) and x == x for point in arc for x in point[:2]):
+                raise InputError(f"{name}: arc {k} has a coordinate that is no number. Correct it.")
+        for layer in topology["objects"].values():
+            for k, one in enumerate(layer.get("geometries", [layer]), 1):
+                if one.get("type") in (None, "GeometryCollection"):
+                    one.update(_as_one_geometry(one))
+                if not (_KIND.fullmatch(one["type"]) and _are_arcs(one.get("arcs", []), count)):
+                    raise _bad_geometry(name, k)
+    except (AttributeError, LookupError, TypeError, RecursionError):
+        raise InputError(f"{name} is not valid TopoJSON. Export it again.") from None
+    files = {"shapes.topojson": json.dumps(topology).encode()}
+    return _through_gdal(files, settings, name, "TopoJSON")
+
+
+def _are_arcs(arcs: Any, count: int) -> bool:
+    if isinstance(arcs, list):
+        return all(_are_arcs(one, count) for one in arcs)
+    return type(arcs) is int and -count <= arcs < count
+
+
+def _bad_geometry(name: str, feature: int) -> InputError:
+    return InputError(
+        f"{name}, feature {feature}: the geometry is not valid. It needs a type, such as Polygon, "
+        "and coordinates or arcs that suit it. Export it again."
+    )
 
 
 def _as_one_geometry(collection: dict[str, Any]) -> dict[str, Any]:
@@ -123,7 +138,9 @@ def from_binary_shapes(data: bytes, path: Path, settings: FileSettings, name: st
             and member.suffix.lower() in (".shp", *_SIDECARS)
         }
     except Exception:  # zipfile passes on whatever its codecs raise
-        raise InputError(f"{name}: {chosen} in it is damaged. Download it again.") from None
+        raise InputError(
+            f"{name}: the shapefile {chosen.stem} in it is damaged. Download it again."
+        ) from None
     return _through_gdal(files, settings.changed(sheet=None), name, "shapefile")
 
 
@@ -141,6 +158,8 @@ def _through_gdal(
 
     if not _is_only(form, next(iter(files.values()))):
         raise InputError(f"{name} is not a whole {form}, or links to other files. Export it again.")
+    if form == "shapefile" and (fault := _missing_part(files)):
+        raise InputError(f"{name} is not a whole shapefile: {fault}. Copy all of its files again.")
     with TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")
         for file, content in files.items():
@@ -157,13 +176,11 @@ def _through_gdal(
                 datetime_as_string=True,
             )
         except (UnicodeError, LookupError):
-            raise InputError(
-                f'{name} has names that cannot be decoded. Set `encoding`, such as to "cp1252".'
-            ) from None
+            raise InputError(f"{name} has text in an unknown encoding. Set `encoding`.") from None
         except (DataSourceError, DataLayerError):
-            is_alone = form == "shapefile" and "shapes.shx" not in files
-            fault = "its .shx file is not beside it" if is_alone else "it is damaged or cut off"
-            raise InputError(f"{name} is not a whole {form}: {fault}. Export it again.") from None
+            raise InputError(
+                f"{name} is not a whole {form}: it is damaged. Export it again."
+            ) from None
     rows = zip(*(field.tolist() for field in fields), strict=True)
     records = [dict(zip(meta["fields"], row, strict=True)) for row in rows]
     crs = settings.crs or _own_crs(meta["crs"], name)
@@ -173,6 +190,14 @@ def _through_gdal(
 
     cells = record_cells(records, name)
     return Part(name, cells, form, row_word="feature", shapes=shapes, sidecars=sidecars)
+
+
+def _missing_part(files: dict[str, bytes]) -> str | None:
+    """GDAL would read a .shp that was cut off as if its last features had no outline."""
+    if len(files["shapes.shp"]) < 2 * int.from_bytes(files["shapes.shp"][24:28]):
+        return "its .shp file ends too early"
+    absent = [suffix for suffix in (".shx", ".dbf") if f"shapes{suffix}" not in files]
+    return f"its {absent[0]} file is not beside it" if absent else None
 
 
 def _is_only(form: str, data: bytes) -> bool:

@@ -96,11 +96,8 @@ def column_names(
         for k, label in enumerate(_distinct(row)):
             # A label that spans several columns stands only for their total.
             spans = row[k] and row[k + 1 : k + 2] == [""] and lowest[k + 1] and lowest[k]
-            if (
-                counts[label] < 2
-                and label not in names
-                and (not (spans and k) or _is_whole(lowest[k]))
-            ):
+            is_own = counts[label] < 2 and label not in names
+            if is_own and (not (spans and k) or _is_whole(lowest[k])):
                 aliases[label] = names[k]
     return names, aliases
 

@@ -128,11 +128,8 @@ def _header_rows(
         k, *below = (row for row in filled if row > found[-1])
         is_said = first > top and k >= first
         is_doubtful = bool(rows[k][0]) and (k > found[-1] + 1 or len(below) < 2)
-        if (
-            is_said
-            or is_doubtful
-            or not continues(rows[k], rows[found[-1]], [rows[b] for b in below])
-        ):
+        body = [rows[b] for b in below]
+        if is_said or is_doubtful or not continues(rows[k], rows[found[-1]], body):
             break
         found.append(k)
     while look_up and len(found) < _MOST_HEADER_ROWS and (k := found[0] - 1) in filled:

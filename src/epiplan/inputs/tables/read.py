@@ -31,6 +31,7 @@ from epiplan.inputs.tables.workbook import open_workbook, read_sheet, unmerged
 S = TypeVar("S", bound=FileSettings)
 _YEARS = 1900  # a smaller number is the position of a column
 _JSON = re.compile(rb'\s*(\{\s*["}]|\[\s*[\[{\]])')
+_PASTED = re.compile(rb"(?m)^(```|//)[^\r\n]*")  # a code fence or a comment around JSON
 _MARKUP = re.compile(rb"\s*<(!doctype|html|\?xml)|version https://git-lfs", re.I)
 
 
@@ -129,12 +130,10 @@ def _with_partitions(parts: list[Part], paths: list[Path], settings: FileSetting
     for key in dict.fromkeys(key for own in keys for key in reversed(own)):
         values = [own.get(key, "").replace("__HIVE_DEFAULT_PARTITION__", "") for own in keys]
         if len(set(values)) > 1 or fold(key) in map(fold, settings.named_columns()):
-            parts = [
-                part
-                if key in part.cells.column_names
-                else replace(part, cells=part.cells.append_column(key, _repeated(value, part)))
-                for part, value in zip(parts, values, strict=True)
-            ]
+            for k, part in enumerate(parts):
+                if key not in part.cells.column_names:
+                    cells = part.cells.append_column(key, _repeated(values[k], part))
+                    parts[k] = replace(part, cells=cells)
     return parts
 
 
@@ -159,6 +158,8 @@ def _read_file(path: Path, settings: FileSettings, name: str) -> Part:
         raise InputError(
             f"{name} is a web page, XML or a link, not a table. Download the raw file."
         )
+    if _PASTED.match(data) and _JSON.match(bare := _PASTED.sub(b"", data)):
+        data = bare  # the lines stay, and so their numbers
     if _JSON.match(data):
         part = _read_json(data, settings, name)
     else:
@@ -172,7 +173,7 @@ def _read_json(data: bytes, settings: FileSettings, name: str) -> Part:
     if kind in ("FeatureCollection", "Feature"):
         return geography.from_geojson(content, settings, name)
     if kind == "Topology":
-        return geography.from_topojson(data, settings, name)
+        return geography.from_topojson(content, settings, name)
     return records.from_json(content, settings, name)
 
 

@@ -61,7 +61,9 @@ def from_parquet(data: bytes, settings: FileSettings, name: str) -> Part:
         source = parquet.ParquetFile(pa.BufferReader(data))
         require_shape(name, source.metadata.num_rows, source.metadata.num_columns)
         return Part(name, plain_types(_with_index(source.read(), settings)), "Parquet")
-    except (pa.ArrowException, OSError):
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError):
         fault = "its data cannot be read" if data.endswith(b"PAR1") else "it ends too early"
         raise InputError(f"{name} is a damaged Parquet file: {fault}. Save it again.") from None
 

@@ -11,7 +11,6 @@ from epiplan.errors import InputError, listing, suggestion
 from epiplan.inputs.tables.hidden import Span, hidden_cells
 from epiplan.inputs.tables.roles import mentions
 from epiplan.inputs.tables.unpack import require_shape
-from epiplan.inputs.tables.words import quoted
 
 _TABLE_ROWS = 2
 
@@ -88,7 +87,7 @@ def choose_part(titles: list[str], wanted: str | int | None, name: str, what: st
     if wanted is None and len(titles) == 1:
         return titles[0]
     if wanted is None:
-        shown = quoted([title.strip() for title in titles], most=30)
+        shown = listing((f"'{t.strip()}'" if what == "sheet" else t for t in titles), 30)
         raise InputError(f'{name} has the {what}s {shown}. Choose one with sheet = "NAME".')
     for title in sorted(titles, key=lambda title: title != wanted):
         if title.strip().casefold() == str(wanted).strip().casefold():

@@ -6,45 +6,18 @@ from datetime import date
 import numpy as np
 
 from epiplan.errors import InputError, listing
-from epiplan.inputs.areas.roster import Roster, read_roster
-from epiplan.inputs.areas.settings import AreasSettings
+from epiplan.inputs.areas.roster import Roster
 from epiplan.inputs.reading import Notes, Reading
-from epiplan.inputs.tables.read import read_table
 from epiplan.inputs.venues.distancing import read_away_shares
 from epiplan.inputs.venues.gathered import Gathered, span
 from epiplan.inputs.venues.panel import Panel, read_panel
-from epiplan.inputs.venues.patterns import read_patterns
 from epiplan.inputs.venues.settings import VenuesSettings
-from epiplan.inputs.venues.tables import home_areas, read_tables
 from epiplan.model.arrays import Bools, Floats, Ints, ratio, scaled
 from epiplan.model.venues.city import FLOOR_AREA, HOURS, STAY, City, Singles
 from epiplan.model.venues.industries import TITLES
 from epiplan.model.venues.preparation import clipped_by_industry, spread_arrivals
 
 USUAL_SCALE = 7.0  # residents for each device, in both papers
-
-
-def gather(
-    settings: VenuesSettings, areas: AreasSettings
-) -> tuple[Roster, Gathered, VenuesSettings]:
-    """Read the areas, and the venues in either layout."""
-    if settings.patterns is not None:
-        roster = read_roster(areas, ())
-        return roster, read_patterns(settings, settings.patterns, roster.directory), settings
-    if settings.visitors is None:
-        raise InputError(
-            "[venues] needs [venues.visitors], and if known [venues.visits], for plain tables, or "
-            "[venues.patterns] for SafeGraph or Advan files. Add them, each with its file."
-        )
-    homes = read_table(settings.visitors, "venues.visitors")
-    hours = None
-    if (visits := settings.visits) is not None:
-        hours = read_table(visits, "venues.visits")
-        if not hours.has_header and visits.header is None and not visits.columns:
-            # A header of hours, 0 to 167, looks like one more row of counts.
-            hours = read_table(visits.changed(header=True), "venues.visits")
-    roster = read_roster(areas, home_areas(homes))
-    return roster, *read_tables(settings, homes, hours, roster.directory)
 
 
 def prepare(

@@ -7,13 +7,18 @@ import numpy as np
 from epiplan.economy.visits import Spending
 from epiplan.errors import InputError, listing
 from epiplan.inputs.areas.per_area import PerAreaReader
-from epiplan.inputs.areas.roster import Roster
+from epiplan.inputs.areas.roster import Roster, read_roster
+from epiplan.inputs.areas.settings import AreasSettings
 from epiplan.inputs.document import Document
 from epiplan.inputs.economy.load import load_spending
 from epiplan.inputs.reading import Notes, Reading
 from epiplan.inputs.tables.advice import with_tried_advice
-from epiplan.inputs.venues.city import gather, prepare
-from epiplan.inputs.venues.settings import VenueSettings
+from epiplan.inputs.tables.read import read_table
+from epiplan.inputs.venues.city import prepare
+from epiplan.inputs.venues.gathered import Gathered
+from epiplan.inputs.venues.patterns import read_patterns
+from epiplan.inputs.venues.settings import VenueSettings, VenuesSettings
+from epiplan.inputs.venues.tables import home_areas, read_tables
 from epiplan.model.note import Note
 from epiplan.model.severity import Severity
 from epiplan.model.venues.city import City
@@ -51,7 +56,7 @@ def load_venues(document: Document) -> LoadedVenues:
     except InputError as error:
         raise InputError(f"{document.name}: {error}") from None
 
-    roster, raw, venues = gather(settings.venues, settings.areas)
+    roster, raw, venues = _gather(settings.venues, settings.areas)
     per_area = PerAreaReader(roster)
     immune = per_area.numbers(settings.areas.immune, "areas.immune", 0.0, most=1.0)
     city, venues, readings = prepare(raw, venues, roster, immune)
@@ -153,3 +158,26 @@ def _measures_reading(city: City, measures: list[Measure], days: int) -> Reading
                 "warning",
             )
     return Reading("measures", (), tuple(facts), tuple(notes))
+
+
+def _gather(
+    settings: VenuesSettings, areas: AreasSettings
+) -> tuple[Roster, Gathered, VenuesSettings]:
+    """Read the areas, and the venues in either layout."""
+    if settings.patterns is not None:
+        roster = read_roster(areas, ())
+        return roster, read_patterns(settings, settings.patterns, roster.directory), settings
+    if settings.visitors is None:
+        raise InputError(
+            "[venues] needs [venues.visitors], and if known [venues.visits], for plain tables, or "
+            "[venues.patterns] for SafeGraph or Advan files. Add them, each with its file."
+        )
+    homes = read_table(settings.visitors, "venues.visitors")
+    hours = None
+    if (visits := settings.visits) is not None:
+        hours = read_table(visits, "venues.visits")
+        if not hours.has_header and visits.header is None and not visits.columns:
+            # A header of hours, 0 to 167, looks like one more row of counts.
+            hours = read_table(visits.changed(header=True), "venues.visits")
+    roster = read_roster(areas, home_areas(homes))
+    return roster, *read_tables(settings, homes, hours, roster.directory)

@@ -13,6 +13,7 @@ from epiplan.errors import InputError, listing
 from epiplan.inputs.ids.directory import Directory
 from epiplan.inputs.reading import Notes, Reading
 from epiplan.inputs.tables.roles import Role
+from epiplan.inputs.tables.selection import without_undated_totals
 from epiplan.inputs.tables.settings import ID_KEYS, Ref, TableSettings
 from epiplan.inputs.tables.table import UNKNOWN_PLACES, Table
 from epiplan.inputs.tables.words import fold, is_missing
@@ -78,6 +79,12 @@ def _clock(start: str) -> tuple[float, float | None]:
     return hour, hour - ahead if hour or found[3] else None
 
 
+def _days_ahead(start: str) -> int:
+    """From the written date to the local one, whose midnight lies within 12 hours of UTC's."""
+    hour, in_utc = _clock(start)
+    return int((in_utc + 12) // HOURS) if hour and in_utc is not None else 0
+
+
 def _is_scaled(table: Table[Any]) -> bool:
     """Whether this is Weekly Patterns+, whose counts are people rather than devices."""
     return bool(_named(table, _IDS[2:])) and not _named(table, ("raw visit counts",))
@@ -115,11 +122,11 @@ class _Weeks:
                 f"{table.name}: Patterns+ counts people, older files devices. Give one."
             )
         table.log.unused -= {*ID_KEYS, "date_format"}  # one file of many may not need them
-        own = self._in_region(table)
+        own = self._in_region(without_undated_totals(table, week))
         own.account()
         if len(own):
             venues = self._register(own)
-            days = own.dates(week) + own.labels(week).where(lambda text: _clock(text)[0] >= 12)
+            days = own.dates(week) + np.array([_days_ahead(text) for text in own.texts(week)])
             self._learn(own, venues)
             self._read_homes(own, homes, venues)
             for day in np.unique(days):

@@ -90,10 +90,8 @@ def _listed(settings: VenuesSettings, facts: Facts) -> tuple[Table[VenuesSetting
 def _matrix_columns(table: Table[Any], listed: set[str] | None) -> list[str]:
     """The venues' columns if the table is a matrix of areas × venues, and otherwise none."""
     names = [name for name in table.free("number") if name != table.names[0] and not is_total(name)]
-    is_list = _VENUE.best(table.names[1:]) and len(names) < 3
-    is_list = is_list or any(
-        role.fit(name) > 1 for role in (_AREA, _COUNT) for name in table.names[1:]
-    )
+    has_roles = any(role.fit(name) > 1 for role in (_AREA, _COUNT) for name in table.names[1:])
+    is_list = has_roles or (_VENUE.best(table.names[1:]) and len(names) < 3)
     if len(names) < 2 or not table.has_header or table.given("venue") or table.given("count"):
         return []
     if is_list if listed is None else listed.isdisjoint(names):
