@@ -94,4 +94,4 @@ def test_a_shapefile_that_was_copied_in_part(tmp_path, suffix, message):
     part = folder / f"areas{suffix}"
     part.write_bytes(part.read_bytes()[:-40]) if suffix == ".shp" else part.unlink()
     with pytest.raises(ep.InputError, match=message):
-        ep.load(folder / "scenario.toml", shapes={"file": "areas.shp"})
+        ep.load(folder / "scenario.toml", shapes={"file": folder / "areas.shp"})

@@ -7,7 +7,7 @@ from pathlib import Path
 from epiplan.model.note import Level, Note
 
 
-class Notes(list[Note]):
+class NoteList(list[Note]):
     """The notes that gather while an input is read."""
 
     def add(self, code: str, text: str, level: Level = "note") -> None:

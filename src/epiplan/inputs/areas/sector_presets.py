@@ -10,7 +10,7 @@ import numpy as np
 
 from epiplan.economy.naics import prefixes
 from epiplan.errors import InputError, listing, suggestion
-from epiplan.inputs.reading import Notes, Reading
+from epiplan.inputs.reading import NoteList, Reading
 from epiplan.model.arrays import Floats
 from epiplan.model.note import caution
 
@@ -91,7 +91,7 @@ class Preset:
                 f"{suggestion(unknown[0], self.titles)} Name them by their {self.name.upper()} "
                 f"codes, choose another preset, or give their {listing(lacking)} in [sectors]."
             )
-        notes = Notes([_DOUBT])
+        notes = NoteList([_DOUBT])
         for key, source in (_SOURCES[self.name] | _SHARED).items():
             if not (own := figures[key] != self.figure(key)).all():
                 but = f" The scenario gives its own for {listing(names[own], 8)}." * bool(own.any())

@@ -14,7 +14,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from epiplan.errors import InputError, listing, suggestion
-from epiplan.inputs.reading import Notes
+from epiplan.inputs.reading import NoteList
 from epiplan.inputs.tables.body import kind
 from epiplan.inputs.tables.labels import Labels, to_arrow
 from epiplan.inputs.tables.numbers import unmarked
@@ -36,7 +36,7 @@ class Log:
 
     files: list[Path] = field(default_factory=list)
     facts: list[str] = field(default_factory=list)
-    notes: Notes = field(default_factory=Notes)
+    notes: NoteList = field(default_factory=NoteList)
     columns: dict[str, Ref] = field(default_factory=dict)
     keys: dict[str, Any] = field(default_factory=dict)  # other settings that were found
     fates: Counter[str] = field(default_factory=Counter)  # rows used, totals, and why others went

@@ -6,7 +6,7 @@ import re
 from itertools import islice
 
 from epiplan.errors import InputError
-from epiplan.inputs.reading import Notes
+from epiplan.inputs.reading import NoteList
 
 SAMPLE_BYTES = 2**18
 _MARKS = (
@@ -17,9 +17,9 @@ _MARKS = (
 )
 
 
-def to_utf8(data: bytes, encoding: str | None, name: str) -> tuple[bytes, Notes]:
+def to_utf8(data: bytes, encoding: str | None, name: str) -> tuple[bytes, NoteList]:
     """The text as UTF-8, and a note if its encoding had to be guessed."""
-    notes, encoding = Notes(), encoding or _marked_encoding(data)
+    notes, encoding = NoteList(), encoding or _marked_encoding(data)
     is_unknown = encoding is None and not _is_utf8(data)
     if is_unknown and (mended := _mended(data)):
         data = mended

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from epiplan.errors import InputError, listing
-from epiplan.inputs.reading import Notes
+from epiplan.inputs.reading import NoteList
 from epiplan.inputs.tables.body import Row, extent
 from epiplan.inputs.tables.footer import footnotes
 from epiplan.inputs.tables.layout import SAMPLE_ROWS, Layout, find_layout, sample_size
@@ -78,7 +78,7 @@ def from_rows(rows: Sequence[Row], settings: FileSettings, name: str, form: str)
 def laid_out(part: Part, layout: Layout, remarks: int) -> Part:
     counts = ((layout.titles, "title row"), (remarks, "footnote"))
     skipped = [counted(count, what) for count, what in counts if count]
-    notes = Notes()
+    notes = NoteList()
     if skipped:
         notes.add("rows-skipped", f"{part.name}: skipped {' and '.join(skipped)}.")
     if layout.unit:

@@ -7,7 +7,7 @@ import numpy as np
 
 from epiplan.errors import InputError, listing
 from epiplan.inputs.areas.roster import Roster
-from epiplan.inputs.reading import Notes, Reading
+from epiplan.inputs.reading import NoteList, Reading
 from epiplan.inputs.venues.distancing import read_away_shares
 from epiplan.inputs.venues.gathered import Gathered, span
 from epiplan.inputs.venues.panel import Panel, read_panel
@@ -25,7 +25,7 @@ def prepare(
 ) -> tuple[City, VenuesSettings, list[Reading]]:
     """The city, the settings with all that was found filled in, and what was understood."""
     areas, population = roster.directory, roster.population
-    notes, readings = Notes(), list(raw.readings)
+    notes, readings = NoteList(), list(raw.readings)
     days, start = _days(raw, settings)
     panel, away = None, np.ones(len(areas))
     if settings.panel is not None:
@@ -77,7 +77,7 @@ def _days(raw: Gathered, settings: VenuesSettings) -> tuple[range, date | None]:
     return span(raw.stretches, None, None), settings.start
 
 
-def _kept(raw: Gathered, settings: VenuesSettings, linked: Bools, notes: Notes) -> Ints:
+def _kept(raw: Gathered, settings: VenuesSettings, linked: Bools, notes: NoteList) -> Ints:
     keep = linked.copy()
     if not linked.all():
         named = listing((raw.ids[k] for k in np.flatnonzero(~linked).tolist()), 3)
@@ -99,7 +99,7 @@ def _kept(raw: Gathered, settings: VenuesSettings, linked: Bools, notes: Notes) 
 
 
 def _described(
-    raw: Gathered, kept: Ints, settings: VenuesSettings, notes: Notes
+    raw: Gathered, kept: Ints, settings: VenuesSettings, notes: NoteList
 ) -> tuple[list[str], Floats, Floats]:
     """Each kept venue's industry, floor area and stay."""
     facts = raw.facts
@@ -139,7 +139,7 @@ def _described(
     return industry, clipped, _filled(stay, industry, "stay", notes)
 
 
-def _risks(raw: Gathered, kept: Ints, industry: list[str], notes: Notes) -> Floats | None:
+def _risks(raw: Gathered, kept: Ints, industry: list[str], notes: NoteList) -> Floats | None:
     risks = np.array([raw.facts.risk.get(k, np.nan) for k in kept.tolist()])
     if np.isnan(risks).all():
         return None
@@ -148,7 +148,7 @@ def _risks(raw: Gathered, kept: Ints, industry: list[str], notes: Notes) -> Floa
     return _filled(risks, industry, "risk", notes)
 
 
-def _filled(values: Floats, industry: list[str], what: str, notes: Notes) -> Floats:
+def _filled(values: Floats, industry: list[str], what: str, notes: NoteList) -> Floats:
     missing, codes, filled = np.isnan(values), np.array(industry), values.copy()
     for code in np.unique(codes[missing]):
         alike = values[(codes == code) & ~missing]
@@ -162,7 +162,7 @@ def _filled(values: Floats, industry: list[str], what: str, notes: Notes) -> Flo
 
 
 def _scales(
-    raw: Gathered, settings: VenuesSettings, panel: Panel | None, days: range, notes: Notes
+    raw: Gathered, settings: VenuesSettings, panel: Panel | None, days: range, notes: NoteList
 ) -> Floats:
     """The people for each one counted, day by day."""
     is_scaled = raw.scale is not None and settings.patterns is not None
@@ -186,7 +186,7 @@ def _scales(
 
 
 def _counts(
-    raw: Gathered, kept: Ints, days: range, scales: Floats, local: Floats, notes: Notes
+    raw: Gathered, kept: Ints, days: range, scales: Floats, local: Floats, notes: NoteList
 ) -> Singles:
     """Hours × kept venues, in residents of the areas. Each stretch is freed once it is copied."""
     counts = np.zeros((len(days) * HOURS, len(kept)), np.float32)
@@ -215,7 +215,7 @@ def _titles(raw: Gathered) -> Mapping[str, str]:
     return TITLES | {industry[k]: title for k, title in raw.facts.category.items() if k in industry}
 
 
-def _with_outcome(reading: Reading, city: City, counts: str, notes: Notes) -> Reading:
+def _with_outcome(reading: Reading, city: City, counts: str, notes: NoteList) -> Reading:
     each = city.daily_visits.sum() / city.population.sum()
     meaning = "arrivals, spread over each stay" if counts == "arrivals" else "the people present"
     facts = (

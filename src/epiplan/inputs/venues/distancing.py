@@ -10,7 +10,7 @@ from scipy import sparse
 from epiplan.errors import InputError, listing
 from epiplan.inputs.ids.directory import Directory
 from epiplan.inputs.ids.join import Join
-from epiplan.inputs.reading import Notes, Reading
+from epiplan.inputs.reading import NoteList, Reading
 from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.roles import Role
 from epiplan.inputs.tables.settings import TableSettings
@@ -59,7 +59,7 @@ def read_away_shares(
     out, seen = pooled = np.sum(list(counts.values()), axis=0)
     if not out.any():
         raise InputError("In [venues.distancing] no device ever left home. Check its columns.")
-    usual, notes = _shares(pooled), Notes()
+    usual, notes = _shares(pooled), NoteList()
     wanted = [start.toordinal() + day if start else -1 for day in range(days)]
     shares = np.array([_shares(counts[day], usual) if day in counts else usual for day in wanted])
     if lacking := sum(day not in counts for day in wanted):

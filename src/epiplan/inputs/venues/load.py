@@ -11,7 +11,7 @@ from epiplan.inputs.areas.roster import Roster, read_roster
 from epiplan.inputs.areas.settings import AreasSettings
 from epiplan.inputs.document import Document
 from epiplan.inputs.economy.load import load_spending
-from epiplan.inputs.reading import Notes, Reading
+from epiplan.inputs.reading import NoteList, Reading
 from epiplan.inputs.tables.advice import with_tried_advice
 from epiplan.inputs.tables.read import read_table
 from epiplan.inputs.venues.city import prepare
@@ -107,7 +107,7 @@ def _require_supported(settings: VenueSettings) -> None:
 
 
 def _disease_reading(city: City, disease: VenueDisease, settings: VenueSettings) -> Reading:
-    r0, notes = disease.r0(city), Notes()
+    r0, notes = disease.r0(city), NoteList()
     fact = (
         f"With psi = {disease.psi:.4g} and beta_base = {disease.beta_base:.4g}, an average "
         f"resident infects {r0:.3g} people, {disease.home_r:.3g} of them at home."
@@ -144,7 +144,7 @@ def _costly(city: City, spending: Spending) -> list[Note]:
 
 
 def _measures_reading(city: City, measures: list[Measure], days: int) -> Reading:
-    facts, notes = [], Notes()
+    facts, notes = [], NoteList()
     for measure in measures:
         measure.check(city)
         if held := measure.days(city, days):

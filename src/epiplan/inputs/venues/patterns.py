@@ -11,7 +11,7 @@ from scipy import sparse
 
 from epiplan.errors import InputError, listing
 from epiplan.inputs.ids.directory import Directory
-from epiplan.inputs.reading import Notes, Reading
+from epiplan.inputs.reading import NoteList, Reading
 from epiplan.inputs.tables.roles import Role
 from epiplan.inputs.tables.selection import without_undated_totals
 from epiplan.inputs.tables.settings import ID_KEYS, Ref, TableSettings
@@ -212,8 +212,8 @@ class _Weeks:
                     counts[rows, hours] = usual
                     self.smoothed += len(rows)
 
-    def notes(self) -> Notes:
-        notes = Notes()
+    def notes(self) -> NoteList:
+        notes = NoteList()
         if self.elsewhere:
             rows = f"{self.elsewhere:,} rows of patterns"
             notes.add("venues-dropped", f"Left out {rows} for venues that lie outside the areas.")
