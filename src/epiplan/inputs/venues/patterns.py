@@ -11,8 +11,9 @@ from scipy import sparse
 
 from epiplan.errors import InputError, listing
 from epiplan.inputs.ids.directory import Directory
-from epiplan.inputs.reading import Reading
+from epiplan.inputs.reading import NoteList, Reading
 from epiplan.inputs.tables.roles import Role
+from epiplan.inputs.tables.selection import without_undated_totals
 from epiplan.inputs.tables.settings import ID_KEYS, Ref, TableSettings
 from epiplan.inputs.tables.table import UNKNOWN_PLACES, Table
 from epiplan.inputs.tables.words import fold, is_missing
@@ -20,7 +21,6 @@ from epiplan.inputs.venues.cells import counts_in, each_file, lists_in, merged, 
 from epiplan.inputs.venues.gathered import FACTS, Facts, Gathered, Stretch
 from epiplan.inputs.venues.settings import VenuesSettings
 from epiplan.model.arrays import Ints
-from epiplan.model.note import Note
 from epiplan.model.venues.city import HOURS, Singles
 
 _IDS = ("placekey", "safegraph place id", "id store")
@@ -79,6 +79,12 @@ def _clock(start: str) -> tuple[float, float | None]:
     return hour, hour - ahead if hour or found[3] else None
 
 
+def _days_ahead(start: str) -> int:
+    """From the written date to the local one, whose midnight lies within 12 hours of UTC's."""
+    hour, in_utc = _clock(start)
+    return int((in_utc + 12) // HOURS) if hour and in_utc is not None else 0
+
+
 def _is_scaled(table: Table[Any]) -> bool:
     """Whether this is Weekly Patterns+, whose counts are people rather than devices."""
     return bool(_named(table, _IDS[2:])) and not _named(table, ("raw visit counts",))
@@ -116,11 +122,11 @@ class _Weeks:
                 f"{table.name}: Patterns+ counts people, older files devices. Give one."
             )
         table.log.unused -= {*ID_KEYS, "date_format"}  # one file of many may not need them
-        own = self._in_region(table)
+        own = self._in_region(without_undated_totals(table, week))
         own.account()
         if len(own):
             venues = self._register(own)
-            days = own.dates(week) + own.labels(week).where(lambda text: _clock(text)[0] >= 12)
+            days = own.dates(week) + np.array([_days_ahead(text) for text in own.texts(week)])
             self._learn(own, venues)
             self._read_homes(own, homes, venues)
             for day in np.unique(days):
@@ -206,21 +212,19 @@ class _Weeks:
                     counts[rows, hours] = usual
                     self.smoothed += len(rows)
 
-    def notes(self) -> list[Note]:
-        notes = [
-            Note(
-                "venues-dropped",
-                f"Left out {self.elsewhere:,} rows of patterns for venues that lie outside the "
-                "areas.",
-            ),
-            Note(
+    def notes(self) -> NoteList:
+        notes = NoteList()
+        if self.elsewhere:
+            rows = f"{self.elsewhere:,} rows of patterns"
+            notes.add("venues-dropped", f"Left out {rows} for venues that lie outside the areas.")
+        if self.smoothed:
+            notes.add(
                 "peak-smoothed",
                 f"In {self.smoothed:,} rows of patterns the false peak at midnight UTC was "
                 "replaced by the mean of the hours beside it. Set venues.smooth_spikes = false "
                 "to keep it.",
-            ),
-        ]
-        return [note for note, n in zip(notes, (self.elsewhere, self.smoothed), strict=True) if n]
+            )
+        return notes
 
     def gathered(self, readings: list[Reading]) -> Gathered:
         area, venue, counts = map(np.concatenate, zip(*self.links, strict=True))
