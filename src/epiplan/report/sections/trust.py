@@ -103,7 +103,7 @@ def severity_words(severity: Severity | None, rates: Floats | None = None) -> li
         "deaths": f"{died:.2%} die after {severity.days_to_death:g} days",
     }
     known = ", and ".join(words for column, words in parts.items() if column in severity.columns)
-    said = f"Of those infected{', at all ages alike' * (rates is not None)}, {known}."
+    said = f"Of those infected{', averaged over the ages' * (rates is not None)}, {known}."
     if severity.source:
         said += f" The figures are from {severity.source}."
     if rates is None and any(

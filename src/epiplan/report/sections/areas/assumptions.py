@@ -44,7 +44,7 @@ def _disease(scenario: Scenario) -> str:
     if (ages := scenario.ages) is not None:
         home = f"People in {len(ages.bands)} age bands meet at: {', '.join(ages.contacts)}."
         for name in ("susceptibility", "infectiousness"):
-            if np.ptp(factors := getattr(ages, name)) > 0:
+            if np.ptp(factors := getattr(ages, name)) > 1e-9:  # regrouping leaves rounding errors
                 home += f" Relative {name} runs from {factors.min():.2g} to {factors.max():.2g}."
         home += " Homes never close."
     return (
