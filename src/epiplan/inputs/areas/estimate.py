@@ -34,7 +34,6 @@ class Today:
     growth_rate: float  # a day
     growth_interval: tuple[float, float]
     area_r: Floats
-    area_cases: Floats  # reported a day, on average over the window
     start: date
     end: date  # before as_of, if the last days are incomplete or have no report
     notes: tuple[Note, ...]
@@ -55,17 +54,10 @@ def today(cases: Cases, region: Region, disease: Disease, settings: EstimateSett
             "Choose another cases.as_of."
         )
     growth, slowest, fastest = (serial.growth_rate(method.serial, x) for x in (r, low, high))
-    return Today(
-        r,
-        (low, high),
-        growth,
-        (slowest, fastest),
-        np.nan_to_num(areas.mean[:, -1], nan=r),
-        counts.new[:, -method.window_days :].mean(axis=1),
-        counts.last - timedelta(method.window_days - 1),
-        counts.last,
-        cautions(counts, method),
-    )
+    area_r = np.nan_to_num(areas.mean[:, -1], nan=r)
+    window = counts.last - timedelta(method.window_days - 1), counts.last
+    notes = cautions(counts, method)
+    return Today(r, (low, high), growth, (slowest, fastest), area_r, *window, notes)
 
 
 def method_of(settings: EstimateSettings, disease: Disease, region: Region | None) -> Method:
@@ -89,11 +81,7 @@ def counts_on(cases: Cases, method: Method, day: date | None = None) -> Counts:
     dates, cumulative = cases.known_on(day)
     counts = daily_counts(dates, cumulative, day, cases.has_backlog)
     # The reader of a table of areas names those that it spread.
-    is_untold = cases.batches and cases.current is None
-    if (
-        is_untold
-        and cases.series
-        and not np.allclose(cumulative, cases.series.until(day).by_area())
-    ):
+    untold = cases.series if cases.batches and cases.current is None else None
+    if untold and not np.allclose(cumulative, untold.until(day).by_area()):
         counts = replace(counts, notes=(_SPREAD,))
     return complete(counts, method.incomplete_days, may_drop=method.pooling)

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cached_property, lru_cache
@@ -41,15 +41,17 @@ def code_of(text: str) -> str:
     return (text.lstrip("0") or "0") if text.isdecimal() else _code_of_text(text)
 
 
-def codes_of(texts: Collection[str]) -> list[str]:
-    """`code_of` for many. A crosswalk has tens of thousands, and most are only digits."""
-    if "" not in texts and "".join(texts).isdecimal():
-        return [text.lstrip("0") or "0" for text in texts]
-    return list(map(code_of, texts))
+def codes_of(texts: Iterable[str]) -> list[str]:
+    """Ids as they are compared. A crosswalk has tens of thousands, and most are only digits."""
+    return [
+        (text.lstrip("0") or "0") if text.isdecimal() else _code_of_text(text) for text in texts
+    ]
 
 
 @lru_cache(maxsize=2**16)
 def _code_of_text(text: str) -> str:
+    if text.isascii() and text[:4].replace(" ", "").isalpha():  # a name
+        return text.lower()
     labelled = _CODE_AND_NAME.match(text)
     return plain_code(labelled[1] if labelled else without_census_prefix(text))
 
@@ -93,9 +95,8 @@ def _halves(column: Sequence[str]) -> tuple[list[str], list[str]]:
             cells = list(map(form.fullmatch, column))
             codes = [cell["code"] if cell else "" for cell in cells]
             is_own = len(set(codes)) > 0.9 * sum(map(bool, codes))
-            return [code * is_own for code in codes], [
-                cell["name"] if cell else "" for cell in cells
-            ]
+            names = [cell["name"] if cell else "" for cell in cells]
+            return [code * is_own for code in codes], names
     return [], []
 
 
@@ -143,6 +144,11 @@ class Directory:
     def __len__(self) -> int:
         return len(self.ids)
 
+    @property
+    def sizes(self) -> Floats:
+        """The residents, or 1 for each area if they are not known."""
+        return np.ones(len(self)) if self.population is None else self.population
+
     def label(self, area: int) -> str:
         name = self.names[0][area] if self.names else ""
         return f"{name} ({self.ids[area]})" if name and name != self.ids[area] else self.ids[area]
@@ -150,8 +156,7 @@ class Directory:
     def largest_first(self, areas: Bools) -> str:
         """A few of the marked areas, for a message."""
         order = np.flatnonzero(areas)
-        if self.population is not None:
-            order = order[np.argsort(-self.population[order], kind="stable")]
+        order = order[np.argsort(-self.sizes[order], kind="stable")]
         return listing(map(self.label, order.tolist()))
 
     def locate(self, values: Sequence[str], *, loosely: bool = True) -> Ints:
@@ -160,7 +165,7 @@ class Directory:
         left = np.flatnonzero(found == UNKNOWN).tolist()
         if not left:
             return found
-        found[left] = [self._codes.get(code_of(values[k]), UNKNOWN) for k in left]
+        found[left] = [self._codes.get(c, UNKNOWN) for c in codes_of([values[k] for k in left])]
         named = [k for k in left if found[k] == UNKNOWN and _is_name(values[k])]
         if not named:
             return found
@@ -184,9 +189,9 @@ class Directory:
             if place in taken:
                 continue
             found[k] = place
-            rival = claims.setdefault(place, k)
-            if place >= 0 and fold(values[rival]) != fold(values[k]):
-                found[[k, rival]] = AMBIGUOUS
+            earlier = claims.setdefault(place, k)
+            if place >= 0 and fold(values[earlier]) != fold(values[k]):
+                found[[k, earlier]] = AMBIGUOUS
 
     def _locate_halves(self, values: Sequence[str], named: list[int], found: Ints) -> None:
         """Cells that hold a code and a name: by the code, or else by the name."""
@@ -231,6 +236,11 @@ class Directory:
         lengths = set(map(len, self.ids))
         is_numeric = all(area.isdecimal() for area in self.ids)
         return max(lengths) if max(lengths) - min(lengths) <= is_numeric else None
+
+    @cached_property
+    def has_numbers(self) -> bool:
+        """Whether any id could be written with digits and points alone."""
+        return any(not code.strip("0123456789.") for code in (*self._exact, *self._codes))
 
     @cached_property
     def _exact(self) -> dict[str, int]:
@@ -281,12 +291,8 @@ def cut(values: Sequence[str], length: int, known: Directory | None = None) -> l
     widest = max((len(value) for value in values if value.isdecimal()), default=0)
 
     def to_width(width: int) -> list[str]:
-        return [
-            (value.zfill(width) if value.isdecimal() and len(value) == width - 1 else value)[
-                :length
-            ]
-            for value in values
-        ]
+        whole = (v.zfill(width) if v.isdecimal() and len(v) == width - 1 else v for v in values)
+        return [value[:length] for value in whole]
 
     if known is None:
         return to_width(widest)

@@ -24,14 +24,21 @@ _MOST_COLUMNS = 300
 
 
 def combined(keys: Any, others: Any) -> Ints:
-    """One key for each pair."""
+    """One key for each pair, numbered from 0 in sorted order."""
     pairs = keys.astype(np.int64) * (int(others.max(initial=0)) + 1) + others
+    if len(pairs) and pairs.min() >= 0 and pairs.max() < 4 * len(pairs):  # counting beats sorting
+        return np.asarray((np.cumsum(np.bincount(pairs) > 0) - 1)[pairs], dtype=np.intp)
     return np.asarray(np.unique(pairs, return_inverse=True)[1], dtype=np.intp)
+
+
+def count_distinct(keys: Any) -> int:
+    """By sorting, since `np.unique` hashes, which is many times slower for many distinct keys."""
+    return int(np.count_nonzero(np.diff(np.sort(keys)))) + bool(len(keys))
 
 
 def varies(keys: Any, levels: Labels) -> bool:
     """Whether the rows of some key differ in their level."""
-    return bool(combined(keys, levels.codes).max(initial=-1) >= len(np.unique(keys)))
+    return bool(combined(keys, levels.codes).max(initial=-1) >= count_distinct(keys))
 
 
 def is_time(table: Table[Any], name: str) -> bool:
@@ -76,7 +83,7 @@ def in_time(table: Table[Any], name: str) -> list[int]:
 def latest(table: Table[Any], name: str, amounts: Floats | None = None) -> str | None:
     """The last date or year that is whole: its figures do not fall far short of those before."""
     labels, order = table.labels(name), in_time(table, name)
-    sums = labels.sums(np.ones(len(table)) if amounts is None else np.nan_to_num(amounts))[order]
+    sums = labels.sums(None if amounts is None else np.nan_to_num(amounts))[order]
     whole = [
         k for n, k in enumerate(order) if sums[n] >= 0.9 * sums[max(n - 3, 0) : n + 1].max() > 0
     ]

@@ -10,7 +10,15 @@ import numpy as np
 from epiplan.errors import InputError, listing
 from epiplan.inputs.ids.ages import nested_bands, outer_bands
 from epiplan.inputs.ids.columns import ORIGIN
-from epiplan.inputs.ids.editions import combined, editions, latest, steady_rows, varies, warn_of_sum
+from epiplan.inputs.ids.editions import (
+    combined,
+    count_distinct,
+    editions,
+    latest,
+    steady_rows,
+    varies,
+    warn_of_sum,
+)
 from epiplan.inputs.tables.advice import choose
 from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.roles import mentions
@@ -31,7 +39,7 @@ _MOST_LEVELS, _MOST_CODES = 300, 30
 
 
 def has_repeats(keys: Ints) -> bool:
-    return bool(len(np.unique(keys)) < len(keys))
+    return count_distinct(keys) < len(keys)
 
 
 def total_level(keys: Ints, levels: Labels, amounts: Floats, column: str = "") -> int | None:
@@ -62,13 +70,9 @@ def total_level(keys: Ints, levels: Labels, amounts: Floats, column: str = "") -
             is_code = not label.strip("0-_ ") or set(label) == {"9"}
             times = max(round(share), 1)  # the same people may be split in several ways
             is_sum = adds_up(times * own, others, len(sums), step).mean() >= 0.95
+            is_sum = is_sum and 2 * times < len(sums) and _stands_out(sums, top)
             if (
-                (
-                    is_sum
-                    and 2 * times < len(sums)
-                    and (is_code or beyond_chance(own, step))
-                    and _stands_out(sums, top)
-                )
+                (is_sum and (is_code or beyond_chance(own, step)))
                 or (mentions(column, _SEXES) and 0.98 <= share <= 1.001)
                 or (is_code and len(sums) > 4 and is_covered and (own > others - 0.51).all())
             ):
@@ -230,14 +234,12 @@ def first_repeat(keys: Ints) -> tuple[int, int]:
 
 def _varying(table: Table[Any], keys: Ints) -> Iterator[tuple[str, Labels]]:
     """The free columns of a few labels or codes that differ between the rows of one key."""
-    texts, sample, distinct = set(table.free("text")), table.sample(), len(np.unique(keys))
+    texts, sample, distinct = set(table.free("text")), table.sample(), count_distinct(keys)
     for name in table.free()[:_MOST_LEVELS]:
         is_label = name in texts or mentions(name, _PARTS)
         # Numbers are codes only if every key has each of them once.
-        if (
-            is_label
-            or len(sample.labels(name).values) * distinct == len(keys) <= _MOST_CODES * distinct
-        ):
+        is_code = not is_label and len(sample.labels(name).values) * distinct == len(keys)
+        if is_label or (is_code and len(keys) <= _MOST_CODES * distinct):
             levels = table.labels(name)
             if len(levels.values) <= _MOST_LEVELS and varies(keys, levels):
                 yield name, levels

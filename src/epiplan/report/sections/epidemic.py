@@ -8,21 +8,28 @@ import pandas as pd
 
 from epiplan.model.note import Note, caution
 from epiplan.model.severity import Severity
-from epiplan.report.charts import CALENDAR, Axis, Line, lines, on_calendar
+from epiplan.report.charts import CALENDAR, DAYS, Axis, Line, lines, on_calendar
 from epiplan.report.page import Chart, Figure, PageSection, PageTable
 from epiplan.report.sections.baselines import policy_label
-from epiplan.report.words import amount
+from epiplan.report.words import amount, plural
 from epiplan.simulation.trajectory import Trajectory
 
+_CURVES = {
+    "infected": ("People infected", "People infected on the day"),
+    "new_infections": ("New infections", "New infections per day"),
+    "beds": ("Hospital beds", "Beds in use"),
+    "workers_absent": ("Work lost", "Workers at home on the day"),
+    "dead": ("Deaths", "Deaths so far"),
+}
 _HEALTH = {"admissions": "Admissions", "peak_beds": "Beds at the peak", "deaths": "Deaths"}
 _FEW = 1000  # people, among whom a tenth of a person is worth showing
 _DWARFS = 30  # a peak this many times another flattens it on a plain scale
 
 
 def epidemic_section(
-    runs: Mapping[str, Trajectory], intro: str | None = None, capacity: float | None = None
+    runs: Mapping[str, Trajectory], severity: Severity | None, intro: str | None = None
 ) -> PageSection | None:
-    """`runs` are by policy, the plan first. `capacity` is the beds that there are."""
+    """`runs` are by policy, the plan first."""
     if not runs:
         return None
     table = pd.DataFrame(
@@ -36,42 +43,45 @@ def epidemic_section(
     counted = next(iter(runs.values())).health
     for key in counted:
         table[_HEALTH[key]] = [run.health[key] for run in runs.values()]
-    charts = [
-        curve_chart(runs, "infected", "People infected", "People infected on the day"),
-        _so_far(runs, "new_infections", "infections", "New infections since day 0"),
-    ]
+    so_far = _so_far(runs, "new_infections", "infections", "New infections since day 0")
+    charts = [curve_chart(runs, "infected"), so_far]
     whole = ",.0f" if next(iter(runs.values())).population > _FEW else ",.1f"
     formats = dict.fromkeys(table.columns[1:], whole) | {"Per 100 people": ".1f"}
-    charts += health_charts(runs, capacity)
+    charts += health_charts(runs, severity.capacity if severity else None)
     return PageSection("The epidemic", [intro, *charts, PageTable(table, formats)])
 
 
 def health_charts(runs: Mapping[str, Trajectory], capacity: float | None) -> list[Chart]:
-    counted, charts = next(iter(runs.values())).health, []
-    if "peak_beds" in counted:
-        level = None if capacity is None else {"Capacity": capacity}
-        charts.append(curve_chart(runs, "beds", "Hospital beds", "Beds in use", level))
-    if "deaths" in counted:
+    charts = bed_charts(runs, capacity)
+    if "deaths" in next(iter(runs.values())).health:
         charts.append(_so_far(runs, "deaths", "deaths", "Deaths since day 0"))
     return charts
+
+
+def bed_charts(runs: Mapping[str, Trajectory], capacity: float | None) -> list[Chart]:
+    if "peak_beds" not in next(iter(runs.values())).health:
+        return []
+    return [curve_chart(runs, "beds", levels={"Capacity": capacity} if capacity else None)]
 
 
 def bed_figures(run: Trajectory, severity: Severity | None) -> list[Figure]:
     """The peak against the capacity, if beds are counted."""
     if severity is None or (peak := run.health.get("peak_beds")) is None:
         return []
-    detail = [f"{amount(run.health['admissions'])} admissions"]
-    if most := severity.capacity:
-        detail.append(f"{'OVER' if peak > most else 'within'} the capacity of {amount(most)}")
+    detail = [f"{amount(run.health['admissions'])} admissions", *against_capacity(run, severity)]
     return [Figure(amount(peak), "beds at the peak", "\n".join(detail))]
 
 
-def bed_lines(run: Trajectory, severity: Severity | None) -> list[str]:
-    """The same for the terminal."""
+def against_capacity(run: Trajectory, severity: Severity) -> list[str]:
+    if not (most := severity.capacity):
+        return []
     return [
-        f"Beds at the peak: {one.value} ({'; '.join(str(one.detail).splitlines())})."
-        for one in bed_figures(run, severity)
+        f"{'OVER' if run.health['peak_beds'] > most else 'within'} the capacity of {amount(most)}"
     ]
+
+
+def bed_lines(run: Trajectory, severity: Severity | None) -> list[str]:
+    return [f"{one.as_line()}." for one in bed_figures(run, severity)]
 
 
 def capacity_notes(run: Trajectory, severity: Severity | None) -> list[Note]:
@@ -80,8 +90,8 @@ def capacity_notes(run: Trajectory, severity: Severity | None) -> list[Note]:
     over = (run.total("beds") > severity.capacity).sum(axis=1).mean()
     text = (
         f"Beds in use peak at {amount(run.health['peak_beds'])}, and exceed the capacity of "
-        f"{severity.capacity:,.0f} on {over:,.0f} day(s). The deaths shown assume that everyone "
-        "who needs a bed gets one."
+        f"{severity.capacity:,.0f} on {plural(over, 'day')}. The deaths shown assume that "
+        "everyone who needs a bed gets one."
     )
     return [caution("over-capacity", text)]
 
@@ -97,11 +107,12 @@ def _so_far(runs: Mapping[str, Trajectory], column: str, name: str, unit: str) -
 def curve_chart(
     runs: Mapping[str, Trajectory],
     column: str,
-    title: str,
-    unit: str,
+    title: str = "",
+    unit: str = "",
     levels: Mapping[str, float] | None = None,
 ) -> Chart:
     """One column of each run, with the middle 95% as a band where there are several runs."""
+    title, unit = (title, unit) if title else _CURVES[column]
     first = int(column == "new_infections")  # day 0 has none
     series, peaks = [], []
     # The uniform closure keeps its look from the frontier, and shows where it overlaps the plan.
@@ -126,5 +137,5 @@ def curve_chart(
 def time_axis(start: date | None, days: Iterable[int]) -> tuple[list[int], Axis]:
     """Calendar dates, where the date of day 0 is known."""
     if start is None:
-        return list(days), Axis("Days from the start", "d")
+        return list(days), DAYS
     return on_calendar(start + timedelta(int(day)) for day in days), CALENDAR

@@ -14,15 +14,16 @@ from epiplan.report.sections.agents.assumptions import (
     describe_town,
     timing,
 )
-from epiplan.report.sections.agents.plan import closures_section, kinds_chart, verdict_section
+from epiplan.report.sections.agents.plan import closures_section, comparison_section, kinds_chart
 from epiplan.report.sections.agents.spread import places_chart, spread_section
 from epiplan.report.sections.agents.words import SCOPE, rate, stopping_budget
 from epiplan.report.sections.epidemic import bed_figures, curve_chart, health_charts
 from epiplan.report.sections.trust import proof_in_words, severity_words, trust_section
-from epiplan.report.words import amount, percent
+from epiplan.report.words import amount, expected, percent
 from epiplan.simulation.agents.outcome import AgentRuns
 from epiplan.simulation.agents.reproduction import Reproduction
 from epiplan.simulation.sample_mean import SampleMean
+from epiplan.simulation.trajectory import Trajectory
 
 _CLOSURES = {
     "plan": "This plan",
@@ -58,9 +59,9 @@ def simulation_page(
             ),
             Figure(amount(outcome.trajectory.peak), "infected at the peak"),
             Figure(amount(outcome.worker_days_lost.mean), "worker-days lost"),
-            *_health(outcome),
+            *_health(outcome, none, "with no measures"),
         ],
-        picture=_new_infections(named),
+        picture=curve_chart(_curves(named), "new_infections"),
         aside=places_chart(outcome),
         sections=[
             _course_section(named),
@@ -71,10 +72,7 @@ def simulation_page(
 
 
 def plan_page(
-    planned: AgentPlan,
-    unplanned: Outbreak,
-    r0: Reproduction,
-    notes: Sequence[str],
+    planned: AgentPlan, unplanned: Outbreak, r0: Reproduction, notes: Sequence[str]
 ) -> Page:
     answer, outcomes = planned.answer, planned.outcomes
     named = {_CLOSURES[name]: one for name, one in outcomes.items()}
@@ -92,12 +90,12 @@ def plan_page(
                 "of jobs closed stops the epidemic",
                 f"At random: {at_random}",
             ),
-            *_health(outcomes["plan"]),
+            *_health(outcomes["plan"], outcomes["none"], "with no closure"),
         ],
-        picture=_new_infections(named),
+        picture=curve_chart(_curves(named), "new_infections"),
         aside=kinds_chart(answer),
         sections=[
-            verdict_section(planned, _CLOSURES),
+            comparison_section(planned, _CLOSURES),
             closures_section(answer),
             _course_section(named, places_chart(outcomes["plan"])),
             replace(spread_section(outcomes["plan"], r0), title="Who is infected under the plan"),
@@ -121,26 +119,22 @@ def _attack_figure(outcome: AgentRuns) -> Figure:
     return Figure(value, "of people infected", detail)
 
 
-def _health(outcome: AgentRuns) -> list[Figure]:
-    deaths = [Figure(amount(outcome.deaths.mean), "deaths")] if outcome.deaths.mean else []
+def _health(outcome: AgentRuns, none: AgentRuns | None, without: str) -> list[Figure]:
+    beside = f"{expected(none.deaths.mean)} {without}" if none else ""
+    any_die = outcome.deaths.mean or (none and none.deaths.mean)
+    deaths = [Figure(expected(outcome.deaths.mean), "deaths", beside)] if any_die else []
     return [*deaths, *bed_figures(outcome.trajectory, outcome.severity)]
 
 
-def _new_infections(outcomes: Mapping[str, AgentRuns]) -> Chart:
-    curves = {name: outcome.trajectory for name, outcome in outcomes.items()}
-    return curve_chart(curves, "new_infections", "New infections", "New infections per day")
+def _curves(outcomes: Mapping[str, AgentRuns]) -> dict[str, Trajectory]:
+    return {name: outcome.trajectory for name, outcome in outcomes.items()}
 
 
 def _course_section(outcomes: Mapping[str, AgentRuns], more: Chart | None = None) -> PageSection:
-    curves = {name: outcome.trajectory for name, outcome in outcomes.items()}
-    severity = next(iter(outcomes.values())).severity
+    curves, severity = _curves(outcomes), next(iter(outcomes.values())).severity
     charts = [
-        curve_chart(curves, column, title, unit)
-        for column, title, unit in (
-            ("infected", "People infected", "People infected on the day"),
-            ("workers_absent", "Work lost", "Workers at home on the day"),
-            ("dead", "Deaths", "Deaths so far"),
-        )
+        curve_chart(curves, column)
+        for column in ("infected", "workers_absent", "dead")
         if any(curve.total(column).any() for curve in curves.values())
         and not (column == "dead" and severity and severity.died is not None)
     ]

@@ -6,17 +6,12 @@ from epiplan.model.areas.scenario import Scenario
 from epiplan.model.arrays import Floats
 from epiplan.report.sections.areas.first_screen import basis
 from epiplan.report.sections.trust import severity_words
-from epiplan.report.words import amount, noun, percent, r_text
+from epiplan.report.words import amount, noun, percent, plural, r_text, span
 
 
 def assumptions(scenario: Scenario) -> list[str]:
-    found = [_region(scenario), _disease(scenario), _immunity(scenario), _cost(scenario)]
-    return [
-        basis(scenario),
-        *found,
-        *severity_words(scenario.disease.severity, _rates(scenario)),
-        *_limits(scenario),
-    ]
+    found = [say(scenario) for say in (basis, _region, _disease, _immunity, _cost)]
+    return found + severity_words(scenario.disease.severity, _rates(scenario)) + _limits(scenario)
 
 
 def _rates(scenario: Scenario) -> Floats | None:
@@ -26,15 +21,14 @@ def _rates(scenario: Scenario) -> Floats | None:
 
 
 def _span(shares: Floats) -> str:
-    low, high = percent(float(shares.min())), percent(float(shares.max()))
-    return low if low == high else f"{low} to {high}"
+    return span(percent(float(shares.min())), percent(float(shares.max())))
 
 
 def _region(scenario: Scenario) -> str:
     region = scenario.region
     return (
-        f"{amount(region.population.sum())} people live in {len(region):,} "
-        f"area{'s' * (len(region) > 1)}. They spend {_span(region.away_share)} of their time out, "
+        f"{amount(region.population.sum())} people live in {plural(len(region), 'area')}. "
+        f"They spend {_span(region.away_share)} of their time out, "
         "where their trips take them, and mix evenly with whoever else is there."
     )
 
@@ -50,7 +44,7 @@ def _disease(scenario: Scenario) -> str:
     if (ages := scenario.ages) is not None:
         home = f"People in {len(ages.bands)} age bands meet at: {', '.join(ages.contacts)}."
         for name in ("susceptibility", "infectiousness"):
-            if np.ptp(factors := getattr(ages, name)) > 0:
+            if np.ptp(factors := getattr(ages, name)) > 1e-9:  # regrouping leaves rounding errors
                 home += f" Relative {name} runs from {factors.min():.2g} to {factors.max():.2g}."
         home += " Homes never close."
     return (
@@ -71,11 +65,8 @@ def _cost(scenario: Scenario) -> str:
     unit = noun(scenario.levers.unit)
     exempt = ", apart from work that moves home" if scenario.levers.from_home.any() else ""
     loss = f"A place at half its activity loses half its transmission and half its {unit}{exempt}."
-    loss = (
-        "Each mode keeps the share of value that was given for it."
-        if scenario.levers.modes
-        else loss
-    )
+    if scenario.levers.modes:
+        loss = "Each mode keeps the share of value that was given for it."
     if scenario.cost.change:
         loss += (
             f" Moving an order by a whole unit costs {percent(scenario.cost.change)} of its value."

@@ -1,7 +1,6 @@
 """What a plan for areas means in jobs, lives, beds and time, for the page and the terminal."""
 
 from collections.abc import Callable, Mapping
-from datetime import date
 
 import numpy as np
 
@@ -10,11 +9,13 @@ from epiplan.model.areas.scenario import Scenario
 from epiplan.model.areas.schedule_constraints import END_INFECTED
 from epiplan.planning.areas.outlook import Outlook
 from epiplan.report.page import Figure
+from epiplan.report.sections.epidemic import against_capacity
 from epiplan.report.sections.overview import headline, key_figures
-from epiplan.report.words import amount, day_text, percent, r_text
+from epiplan.report.words import amount, day_text, percent, percents, plural, r_text
 from epiplan.simulation.trajectory import Trajectory
 
 RIVALS = {"uniform": "closing alike", "in_force": "as now"}
+MASS_INFECTION = 0.2  # of the population
 END = f"until 1 in {1 / END_INFECTED:,.0f} is infected"
 
 
@@ -42,17 +43,16 @@ def more_infections(plan: Answer, outlook: Outlook) -> str:
 
 def plan_figures(plan: Answer, scenario: Scenario, outlook: Outlook | None) -> list[Figure]:
     kept, r, *gain = key_figures(plan)
-    rivals = {name: plan.baselines[name] for name in RIVALS if name in plan.baselines}
-    shares = [f"{percent(one.value_kept)} {RIVALS[name]}" for name, one in rivals.items()]
-    kept = Figure(kept.value, kept.label, "\n".join([*shares, str(kept.detail)]))
+    others = {name: plan.baselines[name] for name in RIVALS if name in plan.baselines}
+    shares = [
+        f"{percents(one.value_kept, plan.value_kept)[0]} {RIVALS[k]}" for k, one in others.items()
+    ]
+    taught = (
+        [] if plan.schooling_kept is None else [f"and {percent(plan.schooling_kept)} of schooling"]
+    )
+    kept = Figure(kept.value, kept.label, "\n".join([*shares, str(kept.detail), *taught]))
     today = [] if scenario.r_today is None else [f"{r_text(scenario.r_today)} today"]
     r = Figure(r.value, r.label, "\n".join([*today, f"{r.detail}, {strength_source(scenario)}"]))
-    if plan.schooling_kept is not None:
-        kept = Figure(
-            kept.value,
-            kept.label,
-            f"{kept.detail}\nand {percent(plan.schooling_kept)} of schooling",
-        )
     if outlook is None:
         return [kept, r, *gain]
     return [kept, r, *health_figures(scenario, outlook.curves)]
@@ -72,9 +72,16 @@ def health_figures(scenario: Scenario, curves: Mapping[str, Trajectory]) -> list
             figure(f"deaths in {ours.days} days", lambda one: people(one.health["deaths"]))
         )
     if severity and "peak_beds" in ours.health:
-        room = [] if severity.capacity is None else [_capacity(ours, severity.capacity)]
+        room = against_capacity(ours, severity)
         found.append(figure("beds at the peak", lambda one: people(one.health["peak_beds"]), *room))
-    return [*found, figure(f"to hold, {END}", duration)]
+    return [*found, figure(f"to hold, {END}", duration, *_burnt_out(curves))]
+
+
+def _burnt_out(curves: Mapping[str, Trajectory]) -> list[str]:
+    """An unchecked epidemic is soon over, which must not read as a success."""
+    now = curves.get("in_force")
+    share = now.infections / now.population if now else 0
+    return [f"as now, {percent(share)} of people catch it"] * (share > MASS_INFECTION)
 
 
 def capacity(scenario: Scenario) -> float | None:
@@ -91,21 +98,11 @@ def duration(curve: Trajectory) -> str:
         return "no end in sight"
     if days > 120:
         return f"{days / 30.44:.0f} months"
-    return f"{days / 7:.0f} weeks" if days > 20 else f"{days:.0f} day{'s' * (round(days) != 1)}"
-
-
-def _capacity(curve: Trajectory, capacity: float) -> str:
-    peak = curve.health["peak_beds"]
-    return f"{'OVER' if peak > capacity else 'within'} the capacity of {people(capacity)}"
+    return f"{days / 7:.0f} weeks" if days > 20 else plural(days, "day")
 
 
 def health_lines(scenario: Scenario, curves: Mapping[str, Trajectory]) -> list[str]:
-    """The same figures for the terminal."""
-    lines = []
-    for one in health_figures(scenario, curves):
-        beside = f" ({'; '.join(str(one.detail).splitlines())})" if one.detail else ""
-        lines.append(f"  {one.label[0].upper()}{one.label[1:]}: {one.value}{beside}")
-    return lines
+    return [f"  {one.as_line()}" for one in health_figures(scenario, curves)]
 
 
 def strength_source(scenario: Scenario) -> str:
@@ -117,14 +114,8 @@ def strength_source(scenario: Scenario) -> str:
 def basis(scenario: Scenario) -> str:
     """The date of the data, where R comes from, and every factor that the user set."""
     region, disease, as_of = scenario.region, scenario.disease, scenario.as_of
-    said = [
-        f"Cases as of {day_text(as_of)}."
-        if as_of
-        else ""
-        if scenario.state
-        else "No cases were given."
-    ]
-    said.append(_strength(scenario, scenario.fitted_to))
+    undated = "" if scenario.state else "No cases were given."
+    said = [f"Cases as of {day_text(as_of)}." if as_of else undated, _strength(scenario)]
     if scenario.in_force is not None:
         activity = scenario.mean_activity(scenario.in_force.on(as_of))
         said.append(f"Activity in force is {percent(activity)} of normal.")
@@ -146,11 +137,11 @@ def basis(scenario: Scenario) -> str:
     return " ".join(filter(None, said))
 
 
-def _strength(scenario: Scenario, fitted_to: date | None) -> str:
+def _strength(scenario: Scenario) -> str:
     r0, (key, value) = r_text(scenario.r0), scenario.disease.strength
     if key == "case_growth":
         return f"R is estimated from the cases, and comes to r0 = {r0} in normal life."
-    if fitted_to is not None:
-        return f"r0 = {r0} was fitted to reports until {day_text(fitted_to)}."
+    if scenario.fitted_to is not None:
+        return f"r0 = {r0} was fitted to reports until {day_text(scenario.fitted_to)}."
     given = "" if key == "r0" else f", from {key} = {value:g}"
     return f"R is assumed, not measured: r0 = {r0}{given}."
