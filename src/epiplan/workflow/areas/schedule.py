@@ -28,9 +28,9 @@ from epiplan.report.sections.areas.schedule import (
 from epiplan.report.words import noun
 from epiplan.simulation.trajectory import Trajectory
 from epiplan.workflow.claims import Claims
-from epiplan.workflow.engines import Options
 from epiplan.workflow.result import Result
 from epiplan.workflow.stored import SCHEDULE, Stored, baselines_file
+from epiplan.workflow.verbs import Options
 
 _NAMES = {
     "rolling": "Planning period by period",

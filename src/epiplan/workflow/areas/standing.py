@@ -31,8 +31,8 @@ from epiplan.studies.frontier import frontier
 from epiplan.workflow.answers import answer_files, answer_lines, answer_summary
 from epiplan.workflow.areas.parts import parts
 from epiplan.workflow.areas.simulate import severity_notes, start_notes
-from epiplan.workflow.engines import Options
 from epiplan.workflow.result import Result
+from epiplan.workflow.verbs import Options
 
 if TYPE_CHECKING:
     from epiplan.report.page import Page, PageSection

@@ -26,10 +26,10 @@ from epiplan.planning.network.outcome import (
 from epiplan.report.contents import Content
 from epiplan.report.sections.epidemic import bed_lines, capacity_notes
 from epiplan.report.sections.network.page import lockdown_page
-from epiplan.workflow.engines import Options
 from epiplan.workflow.network.shared import course, figures, read_lockdown, start_note
 from epiplan.workflow.result import Result
 from epiplan.workflow.stored import SCHEDULE, Stored, baselines_file
+from epiplan.workflow.verbs import Options
 
 _AGREEMENT = 1e-6
 _NAMED = 3
