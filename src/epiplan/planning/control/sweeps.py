@@ -27,6 +27,9 @@ _REACH = (0.0, 0.5, 0.5, 1.0)
 _SHARE = (1 / 6, 1 / 3, 1 / 3, 1 / 6)
 _LONG_ROW = 16
 
+# For a kernel that allocates nothing: on small models, counting references is much of the work.
+in_place = kernel(fastmath=True, _nrt=False, error_model="numpy")
+
 
 @dataclass(frozen=True, eq=False)
 class Grid:
@@ -50,7 +53,7 @@ class Grid:
     def nearest(self, period: int, days: Floats) -> Ints:
         """The period's node that is nearest to each of these moments."""
         own = np.flatnonzero(self.periods == period)
-        return own[np.abs(days[:, None] - self.days[own]).argmin(axis=1)]
+        return np.asarray(own[np.abs(days[:, None] - self.days[own]).argmin(axis=1)])
 
     def by_day(self) -> tuple[Sparse, Sparse]:
         """The weights on the nodes' states and slopes that give each day's state, by Hermite."""
@@ -103,6 +106,8 @@ class AdjointSweep:
 def rows_of(matrix: Sparse, spans: bool = False) -> tuple[Any, Any, Floats]:
     """A matrix as `multiply` takes it. Unsigned indices spare Numba a test for negative ones.
 
+    Its entries are rounded to 32 bits, which is far finer than the grid.
+
     With `spans`, a matrix that is full enough keeps each row from its first column to its last,
     zeros included, and only that first column. Such rows multiply several times faster.
     """
@@ -121,10 +126,10 @@ def rows_of(matrix: Sparse, spans: bool = False) -> tuple[Any, Any, Floats]:
         if ends[-1] < 3 * matrix.nnz:
             entries = np.bincount(ends[row] + columns - first[row], entries, ends[-1])
             starts, columns = ends, first
-    return starts.astype(np.uint64), columns.astype(np.uint32), entries + 0.0
+    return starts.astype(np.uint64), columns.astype(np.uint32), entries.astype(np.float32)
 
 
-@kernel(fastmath=False)  # vectorised gathers are slower on rows this short
+@kernel(fastmath=False, _nrt=False)  # vectorised gathers are slower on rows this short
 def multiply(rows: Any, vector: Floats, out: Floats) -> None:
     starts, columns, entries = rows
     if len(columns) < len(entries):
@@ -137,7 +142,7 @@ def multiply(rows: Any, vector: Floats, out: Floats) -> None:
         out[i] = total
 
 
-@kernel(fastmath=True, _nrt=False)
+@in_place
 def _multiply_spans(starts: Any, first: Any, entries: Floats, vector: Floats, out: Floats) -> None:
     for i in range(len(first)):
         row, span, total = entries[starts[i] : starts[i + 1]], vector[first[i] :], 0.0
@@ -191,13 +196,13 @@ def retrace(
         _copy(earlier, later)
 
 
-@kernel(fastmath=True)
+@in_place
 def _add(factor: float, source: Floats, target: Floats) -> None:
     for i in range(len(target)):
         target[i] += factor * source[i]
 
 
-@kernel()
+@in_place
 def _copy(source: Floats, target: Floats) -> None:
     for i in range(len(target)):
         target[i] = source[i]

@@ -10,7 +10,15 @@ import numpy as np
 
 from epiplan.model.arrays import Floats
 from epiplan.model.network.scenario import NetworkScenario
-from epiplan.planning.control.sweeps import AdjointSweep, Grid, march, multiply, retrace, rows_of
+from epiplan.planning.control.sweeps import (
+    AdjointSweep,
+    Grid,
+    in_place,
+    march,
+    multiply,
+    retrace,
+    rows_of,
+)
 from epiplan.simulation.compiled import kernel
 
 # A Runge-Kutta step is unstable beyond a rate of 2.8 a step, so a hub's hazard is held below it.
@@ -45,7 +53,7 @@ def network_sweep(scenario: NetworkScenario, steps: float) -> tuple[AdjointSweep
     return AdjointSweep((_forward, _backward), model, start, grid, len(network)), grid
 
 
-@kernel(fastmath=True)
+@in_place
 def _rates(model: Any, state: Floats, activity: Floats, met: Floats, out: Floats) -> None:
     links, recovery, most, work = model
     n, shed = len(activity), work[0]
@@ -59,7 +67,7 @@ def _rates(model: Any, state: Floats, activity: Floats, met: Floats, out: Floats
         growth[i] = new[i] - recovery * infected[i]
 
 
-@kernel(fastmath=True)
+@in_place
 def _pull(
     model: Any,
     state: Floats,

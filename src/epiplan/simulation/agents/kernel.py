@@ -88,6 +88,7 @@ def _set_out(
     contact.stream = branch(case.stream, 1)  # however many draws it takes, the case's stay put
     contact.source = case.person
     is_ill = rates.has_symptoms[case.health] & (case.defiance < measures.stay_home)
+    # The errand stands in for the place until `_meet` looks that up.
     contact.place = AT_HOME if is_ill else people.routine[case.kind, now % people.routine.shape[1]]
 
 
@@ -105,9 +106,8 @@ def _meet(
     shops = people.shops[now // people.routine.shape[1] % WEEK]
     for k in range(count):
         contact = run.contacts[k]
-        source, errand = np.uint32(contact.source), contact.place
-        contact.home = people.home[source]
-        own, shop = people.own[source], shops[source]
+        who, errand = np.uint32(contact.source), contact.place
+        contact.home, own, shop = people.home[who], people.own[who], shops[who]
         contact.place = NOWHERE if errand == AT_HOME else own if errand == AT_OWN else shop
     for k in range(count):
         contact = run.contacts[k]

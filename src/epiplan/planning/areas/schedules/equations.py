@@ -12,7 +12,15 @@ from scipy import sparse
 
 from epiplan.model.arrays import Floats
 from epiplan.model.mixing import HOME
-from epiplan.planning.control.sweeps import AdjointSweep, Grid, march, multiply, retrace, rows_of
+from epiplan.planning.control.sweeps import (
+    AdjointSweep,
+    Grid,
+    in_place,
+    march,
+    multiply,
+    retrace,
+    rows_of,
+)
 from epiplan.simulation.areas.epidemic import Epidemic
 from epiplan.simulation.areas.equations import Equations
 from epiplan.simulation.compiled import kernel
@@ -56,7 +64,7 @@ def area_sweep(
     return AdjointSweep((_forward, _backward), model, start, grid, memo), grid
 
 
-@kernel(fastmath=True)
+@in_place
 def _rates(model: Any, state: Floats, levels: Floats, memo: Floats, out: Floats) -> None:
     ((visits, arrivals), risk, mixing, shedding, work), strength, births, infection, flow = model
     n, bands = len(strength), mixing.shape[1]
@@ -64,11 +72,11 @@ def _rates(model: Any, state: Floats, levels: Floats, memo: Floats, out: Floats)
     force, met = memo[:n], memo[n:].reshape(-1, n)
     for k in range(len(risk)):
         _combine(shedding[k], people, work[0, k])
-    _product(arrivals, work[0].ravel(), work[1].ravel(), bands)
+    _product(arrivals, work[0].reshape(-1), work[1].reshape(-1), bands)
     for k in range(len(risk)):
         _mix(mixing[k], risk[k], work[1, k], met[k])
-    _at_levels(levels, memo[n:], work[2].ravel(), bands)
-    _product(visits, work[2].ravel(), work[0].ravel(), bands)
+    _at_levels(levels, memo[n:], work[2].reshape(-1), bands)
+    _product(visits, work[2].reshape(-1), work[0].reshape(-1), bands)
     force[:] = 0.0
     for k in range(len(risk)):
         for i in range(n):
@@ -81,7 +89,7 @@ def _rates(model: Any, state: Floats, levels: Floats, memo: Floats, out: Floats)
         slope[0, i] += births[i]
 
 
-@kernel(fastmath=True)
+@in_place
 def _pull(
     model: Any,
     state: Floats,
@@ -94,7 +102,7 @@ def _pull(
     ((visits, arrivals), risk, mixing, shedding, work), strength, _, infection, flow = model
     n, bands = len(strength), mixing.shape[1]
     seeds, pulled = seed.reshape(-1, n), to_state.reshape(-1, n)
-    force, met, to_force, to_met = memo[:n], memo[n:], work[0, 0], work[1].ravel()
+    force, met, to_force, to_met = memo[:n], memo[n:], work[0, 0], work[1].reshape(-1)
     for c in range(len(flow)):
         _combine(flow[:, c], seeds, pulled[c])
     _combine(infection, seeds, to_force)
@@ -102,22 +110,23 @@ def _pull(
         pulled[0, i] += to_force[i] * force[i]
         to_force[i] *= state[i] * strength[i]
     for k in range(1, len(risk)):
-        _combine(np.ones(1), work[0], work[0, k])
-    _product(arrivals, work[0].ravel(), to_met, bands)
+        for i in range(n):
+            work[0, k, i] = to_force[i]
+    _product(arrivals, work[0].reshape(-1), to_met, bands)
     for j in range(len(to_levels)):
         for i in range(j * bands, (j + 1) * bands):
             to_levels[j] += to_met[i] * met[i]
     _at_levels(levels, to_met, to_met, bands)
     for k in range(len(risk)):
         _mix(mixing[k].T, risk[k], work[1, k], work[2, k])
-    _product(visits, work[2].ravel(), work[0].ravel(), bands)
+    _product(visits, work[2].reshape(-1), work[0].reshape(-1), bands)
     for k in range(len(risk)):
         for c in range(1, len(flow) - 1):
             for i in range(n):
                 pulled[c, i] += shedding[k, c] * work[0, k, i]
 
 
-@kernel()
+@in_place
 def _product(rows: Any, by_band: Floats, out: Floats, bands: int) -> None:
     """A matrix times a column for each band."""
     starts, columns, entries = rows
@@ -132,7 +141,7 @@ def _product(rows: Any, by_band: Floats, out: Floats, bands: int) -> None:
                 target[i, a] += entries[k] * source[columns[k], a]
 
 
-@kernel(fastmath=True)
+@in_place
 def _mix(mixing: Floats, risk: Floats, present: Floats, out: Floats) -> None:
     bands = len(mixing)
     for j in range(len(risk)):
@@ -143,7 +152,7 @@ def _mix(mixing: Floats, risk: Floats, present: Floats, out: Floats) -> None:
             out[j * bands + a] = risk[j] * total
 
 
-@kernel(fastmath=True)
+@in_place
 def _at_levels(levels: Floats, by_place: Floats, out: Floats, bands: int) -> None:
     """The places beyond the `levels` are homes, and stay open."""
     for j in range(len(out) // bands):
@@ -152,7 +161,7 @@ def _at_levels(levels: Floats, by_place: Floats, out: Floats, bands: int) -> Non
             out[i] = level * by_place[i]
 
 
-@kernel(fastmath=True)
+@in_place
 def _combine(weights: Floats, rows: Floats, out: Floats) -> None:
     for i in range(len(out)):
         out[i] = 0.0

@@ -1,5 +1,7 @@
 """The schedule of least total cost, searched for from the rolling plan."""
 
+from functools import partial
+
 import numpy as np
 
 from epiplan.errors import UnreachableGoalError
@@ -17,7 +19,6 @@ from epiplan.simulation.areas.epidemic import Epidemic
 
 # Work is counted in flows × weeks: what one sweep of the equations costs.
 _WORK_FOR_STARTS = 60_000
-_LARGE_WORK = 1_000_000
 _CYCLES = (1, 2, 3, 1.5, 4, 2.5)
 
 
@@ -32,16 +33,15 @@ def optimal(
     except UnreachableGoalError as error:  # immunity may yet bring the goal within reach
         first, obstacle = at_floors(epidemic, terms).activity, error
     work = _work(epidemic, terms)
-    effort = Effort() if work < _LARGE_WORK else Effort(rounds=4, steps=25)
-    if constant := _search(epidemic, terms, [first[0]], effort, constant=True)[0]:
+    if constant := _search(epidemic, terms, [first[0]], constant=True)[0]:
         baselines["constant"] = constant
     standing = constant.schedule.activity[0] if constant else first[0]
     starts = [first, standing, *(_in_cycles(first, cycles) for cycles in _CYCLES)]
-    best, settled = _search(epidemic, terms, starts[: 1 + _WORK_FOR_STARTS // work], effort)
+    best, settled = _search(epidemic, terms, starts[: 1 + _WORK_FOR_STARTS // work])
     if constant and (best is None or constant.cost < best.cost):
-        best, settled = _search(epidemic, terms, [standing], effort)
+        best, settled = _search(epidemic, terms, [standing])
     if best and len(first) > 2 and work < _WORK_FOR_STARTS:
-        again = _search(epidemic, terms, [_smoothed(best.schedule.activity)], effort)
+        again = _search(epidemic, terms, [_smoothed(best.schedule.activity)])
         if again[0] and again[0].cost < best.cost:
             best, settled = again
     for baseline in baselines.values():
@@ -78,11 +78,12 @@ def _search(
     epidemic: Epidemic,
     terms: ScheduleConstraints,
     starts: list[Floats],
-    effort: Effort,
     constant: bool = False,
 ) -> tuple[ScheduleOutcome | None, bool]:
     is_large = _work(epidemic, terms) >= _WORK_FOR_STARTS
-    programme = AreaProgramme(epidemic, terms, constant=constant, long_steps=is_large)
+    exact = partial(AreaProgramme, epidemic, terms, constant=constant)
+    programme = exact(long_steps=is_large)
     title = "Finding the best constant plan" if constant else "Finding the cheapest schedule"
-    found = solve(programme, [programme.start(start) for start in starts], effort, title)
+    points = [programme.start(start) for start in starts]
+    found = solve(programme, points, Effort(), title, exact if is_large else None)
     return (None, True) if found is None else (found.outcome, found.settled)
