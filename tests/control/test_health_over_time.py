@@ -37,15 +37,16 @@ def assert_gradient(programme, point):
     assert programme.gradient(prices) @ way == pytest.approx(change, rel=1e-4)
 
 
-def test_the_gradients_with_beds_and_deaths_are_those_of_finite_differences():
+@pytest.mark.parametrize("long_steps", [False, True])
+def test_the_gradients_with_beds_and_deaths_are_those_of_finite_differences(long_steps):
     terms = ScheduleConstraints(Calendar(4), max_beds=50, max_deaths=30, death_cost=1e4)
-    programme = AreaProgramme(Epidemic(SCENARIO, 0.005), terms)
+    programme = AreaProgramme(Epidemic(SCENARIO, 0.005), terms, long_steps=long_steps)
     assert_gradient(programme, programme.start(np.full(3, 0.6)))
     for production in (ep.Production(), ep.Production(replace_dead=False)):
         scenario = NetworkScenario(
             HOME, 0.01, FRAIL, production, Calendar(3), max_deaths=0.2, death_cost=500
         )
-        assert_gradient(NetworkProgramme(scenario, np.arange(6)), np.full(18, 0.8))
+        assert_gradient(NetworkProgramme(scenario, np.arange(6), long_steps), np.full(18, 0.8))
 
 
 def test_a_schedule_holds_the_beds_and_deaths_of_its_severity():

@@ -18,8 +18,10 @@ from epiplan.model.network.generators import generate_network
 from epiplan.model.network.people import Network
 from epiplan.model.network.production import Production
 from epiplan.model.network.scenario import NetworkScenario
+from epiplan.planning.network.equations import steps_a_day
 from epiplan.planning.network.planner import plan_network
 from epiplan.planning.network.programme import NetworkProgramme
+from epiplan.planning.network.search import cheapest_lockdown
 from epiplan.simulation.network.runs import simulate_network
 
 TWO_GROUPS = generate_network("integrated", 9, seed=1)
@@ -73,6 +75,19 @@ def test_a_deep_lockdown_cures_nobody_and_loses_nobody():
 def test_the_adjoint_gradient_matches_finite_differences(keys):
     scenario = NetworkScenario(TWO_GROUPS, 0.02, calendar=Calendar(4), **keys)
     check_gradient(NetworkProgramme(scenario, scenario.lever_of))
+
+
+@pytest.mark.parametrize("first_cases", [None, {"3": 1}])
+def test_long_steps_find_a_lockdown_as_cheap_as_daily_ones_do(first_cases, monkeypatch):
+    """From one first case the long steps go wrong, and the search has to notice."""
+    network, disease = generate_network("grid", 36), NetworkDisease(initial_infected=first_cases)
+    scenario = NetworkScenario(network, 0.02, disease, calendar=Calendar(8))
+    assert steps_a_day(scenario, long_steps=True) < 0.5
+    found = cheapest_lockdown(scenario, [], briefly=True).outcome
+    monkeypatch.setattr("epiplan.planning.network.equations._FEWEST_STEPS", 1)
+    daily = cheapest_lockdown(scenario, [], briefly=True).outcome
+    assert found.holds(scenario)
+    assert found.surplus_lost == pytest.approx(daily.surplus_lost, rel=5e-3)
 
 
 @pytest.mark.parametrize(("kind", "people", "cap"), [("star", 6, 0.01), ("integrated", 8, 0.02)])

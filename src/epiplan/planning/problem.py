@@ -16,6 +16,8 @@ from epiplan.model.levers import ROUNDING, band_extremes, round_down, round_up
 from epiplan.model.operator import Operator
 from epiplan.model.question import Question
 
+_INVERSE_ITERATIONS = 8
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -110,11 +112,29 @@ class Problem:
             return False
         if not self.operator.is_small:
             return self.perron(activity)[0] > target
-        # target − M has a Cholesky factor just if R is lower, and that is quicker than R itself.
-        matrix = target * np.eye(len(guess)) - self.operator.dense(activity)
-        return (
-            bool(linalg.lapack.dpotrf(matrix, clean=False)[1]) and self.perron(activity)[0] > target
-        )
+        return self._factor(activity, target) is None and self.perron(activity)[0] > target
+
+    def perron_below(
+        self, activity: Floats, ceiling: float, start: Floats
+    ) -> tuple[float, Floats] | None:
+        """R, never overstated, and about its unit eigenvector. None if R is above `ceiling`."""
+        if not self.operator.is_small:
+            r, vector = self.perron(activity, start)
+            return (r, vector) if r <= ceiling else None
+        if (factor := self._factor(activity, ceiling)) is None:
+            return None
+        vector = start / np.linalg.norm(start) + 1e-6 / np.sqrt(len(start))
+        for _ in range(_INVERSE_ITERATIONS):
+            vector = linalg.lapack.dpotrs(factor, vector)[0]
+            vector /= np.linalg.norm(vector)
+        return float(vector @ self.operator.apply(activity, vector)), vector
+
+    def _factor(self, activity: Floats, target: float) -> Floats | None:
+        """target − M has a Cholesky factor just if R is lower, which is quicker than R itself."""
+        matrix = -self.operator.dense(activity)
+        matrix.flat[:: len(matrix) + 1] += target
+        factor, failed = linalg.lapack.dpotrf(matrix.T, clean=False, overwrite_a=True)
+        return None if failed else factor
 
     def ratios(self, activity: Floats, weights: Floats) -> Floats:
         """M w / w. The largest is the Collatz-Wielandt bound on R."""

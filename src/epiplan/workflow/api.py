@@ -7,12 +7,13 @@ from typing import Any, Literal, get_args, get_type_hints
 
 from epiplan.errors import InputError
 from epiplan.model.areas.ages import Ages
+from epiplan.model.areas.defaults import with_defaults
 from epiplan.model.areas.in_force import InForce
 from epiplan.model.areas.limits import Limits
 from epiplan.model.areas.measures import AreaMeasure
 from epiplan.model.areas.plan import Plan
 from epiplan.model.areas.region import Region
-from epiplan.model.areas.scenario import Scenario, with_defaults
+from epiplan.model.areas.scenario import Scenario
 from epiplan.model.areas.schools import Schools
 from epiplan.model.areas.sectors import Sectors
 from epiplan.model.areas.state import State

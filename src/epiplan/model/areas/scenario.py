@@ -1,11 +1,10 @@
 """Everything that a plan depends on, in one piece."""
 
-import inspect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
-from functools import cached_property, wraps
-from typing import Any, ParamSpec, TypeVar
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -54,8 +53,6 @@ _PRO_RATA = Note(
     "Doses are shared out only with a standing plan. Here they go pro rata, on day 0. Set "
     "vaccines.order for another rule.",
 )
-P = ParamSpec("P")
-T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,9 +106,8 @@ class Scenario:
     also: Sequence["Scenario"] = ()
     measures: Sequence[AreaMeasure] = ()
     vaccines: Vaccines | None = None
-    doses: Floats | None = None  # by group, once the vaccines have been shared out
-    day: int = 0  # the days for which the epidemic has been run on since the cases
-    # By function, the arguments that the scenario's file gave. `epiplan.load` sets them.
+    doses: Floats | None = None
+    day: int = 0
     defaults: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
@@ -168,9 +164,14 @@ class Scenario:
     def scaling(self, day: int) -> Scaling:
         """Of the measures that hold from that day to the next."""
         spans = zip(self.measures, self.measure_days(), strict=True)
+        return Scaling.of([one for one, (a, b) in spans if a <= day < b], *self._measured)
+
+    @cached_property
+    def _measured(self) -> tuple[Transmission, Disease, tuple[str, ...]]:
+        """What measures act on. A fault in one is found here, whenever that measure begins."""
         parts = self.transmission, self.disease, self.sectors.names if self.sectors else ()
-        Scaling.of(self.measures, *parts)  # which finds a fault whenever the measure begins
-        return Scaling.of([one for one, (a, b) in spans if a <= day < b], *parts)
+        Scaling.of(self.measures, *parts)
+        return parts
 
     @cached_property
     def plain_levers(self) -> Levers:
@@ -360,27 +361,3 @@ class Scenario:
         if self.ages and self.state and self.state.cases_by_age is None:
             notes.append(_SHARED_BY_MODE)
         return (*notes, *(self.ages.notes if self.ages else ()))
-
-
-def with_defaults(name: str, unless: str = "") -> Callable[[Callable[P, T]], Callable[P, T]]:
-    """The arguments that a call leaves out come from the scenario of its first argument.
-
-    None does if the argument `unless` is given.
-    """
-
-    def decorate(function: Callable[P, T]) -> Callable[P, T]:
-        signature = inspect.signature(function)
-
-        @wraps(function)
-        def call(*arguments: P.args, **keywords: P.kwargs) -> T:
-            given = signature.bind(*arguments, **keywords).arguments
-            subject = next(iter(given.values()))
-            scenario = getattr(subject, "scenario", subject)
-            if isinstance(scenario, Scenario) and unless not in given:
-                own = scenario.defaults.get(name, {})
-                given = {**(own() if callable(own) else own), **given}
-            return function(**given)  # type: ignore[call-arg]
-
-        return call
-
-    return decorate

@@ -158,18 +158,18 @@ def march(rates: Any, model: Any, tape: Any, slopes: Floats) -> None:
     slope, after = np.empty(size), np.empty(size)
     for k in range(nodes):
         state, step = points[k, 0], lengths[k]
-        _copy(state, after)
+        copy(state, after)
         for stage in range(4 if step > 0 else 1):
             point = points[k, stage]
             if stage > 0:
-                _copy(state, point)
+                copy(state, point)
                 _add(step * _REACH[stage], slope, point)
             rates(model, point, controls[periods[k]], memos[k, stage], slope)
             if stage == 0:
-                _copy(slope, slopes[k])
+                copy(slope, slopes[k])
             _add(step * _SHARE[stage], slope, after)
         if k + 1 < nodes:
-            _copy(after, points[k + 1, 0])
+            copy(after, points[k + 1, 0])
 
 
 @njit(inline="always")
@@ -193,7 +193,7 @@ def retrace(
             point, memo = points[k, stage], memos[k, stage]
             pull(model, point, controls[period], memo, seed, pulled, gradient[period])
             _add(1.0, pulled, earlier)
-        _copy(earlier, later)
+        copy(earlier, later)
 
 
 @in_place
@@ -203,6 +203,6 @@ def _add(factor: float, source: Floats, target: Floats) -> None:
 
 
 @in_place
-def _copy(source: Floats, target: Floats) -> None:
+def copy(source: Floats, target: Floats) -> None:
     for i in range(len(target)):
         target[i] = source[i]

@@ -13,7 +13,7 @@ from epiplan.model.calendar import PERIOD_DAYS, Calendar
 from epiplan.model.network.disease import NetworkDisease
 from epiplan.model.network.people import Network
 from epiplan.model.network.production import Production
-from epiplan.model.network.scenario import MAX_INCIDENCE, WEEKS, NetworkScenario
+from epiplan.model.network.scenario import MAX_INCIDENCE, TAIL_DAYS, WEEKS, NetworkScenario
 from epiplan.model.note import Note, warning
 from epiplan.model.schedule import Schedule
 from epiplan.planning.control.caveats import LOCAL, UNSETTLED
@@ -141,8 +141,8 @@ def _notes(scenario: NetworkScenario, best: Found, none: LockdownOutcome) -> lis
             Note(
                 "still-locked-down",
                 f"{held:,} of {len(network):,} people are still partly locked down in the last "
-                f"period, and nothing after day {scenario.days} is counted. Raise schedule.weeks "
-                "for more.",
+                f"period. It is counted until day {scenario.days}, which is {TAIL_DAYS} days past "
+                "the horizon, and no longer. Raise schedule.weeks for more.",
             )
         )
     return notes

@@ -47,7 +47,9 @@ class NewtonSystem:
 
         moves, half = 2 * block.diagonal if block.is_diagonal else coupled, diagonal / 2
         if len(diagonal) <= DENSE_ROWS:
-            return _direct(weighted.dense_hessian(activity, moves) + np.diag(half), right / 2)
+            matrix = weighted.dense_hessian(activity, moves)
+            matrix.flat[:: len(half) + 1] += half
+            return _direct(matrix, right / 2)
         hessian = weighted.hessian(activity, moves)
         step = conjugate_gradients(
             lambda v: half * v + hessian(v),
@@ -66,7 +68,7 @@ def _direct(matrix: Floats, right: Floats) -> Floats:
     """Cholesky. Near the end of the path rounding can cost definiteness, which a nudge restores."""
     for nudge in (0.0, 1e-13, 1e-10, 1e-7):
         nudged = matrix + np.diag(nudge * np.abs(matrix.diagonal())) if nudge else matrix
-        factor, failed = linalg.lapack.dpotrf(nudged, lower=True, clean=False)
+        factor, failed = linalg.lapack.dpotrf(nudged.T, lower=True, clean=False)
         if not failed:
             break
     else:

@@ -190,9 +190,8 @@ def _stepped_up(problem: Problem, target: float, activity: Floats) -> Floats:
         chosen = order[: min(batch, int(np.searchsorted(r + rise[order].cumsum(), ceiling)) or 1)]
         trial = activity.copy()
         trial[chosen] = raised[chosen]
-        r_trial, vector_trial = problem.perron(trial, vector)
-        if r_trial <= ceiling and problem.keeps_spread(trial):
-            activity, r, vector, batch = trial, r_trial, vector_trial, 2 * len(chosen)
+        if problem.keeps_spread(trial) and (found := problem.perron_below(trial, ceiling, vector)):
+            activity, (r, vector), batch = trial, found, 2 * len(chosen)
         elif len(chosen) == 1:
             stuck[chosen] = True
         else:

@@ -6,9 +6,10 @@ from typing import Any, Protocol, runtime_checkable
 
 from epiplan.errors import InputError
 from epiplan.model.answer import Answer, Baseline
+from epiplan.model.areas.defaults import with_defaults
 from epiplan.model.areas.plan import Plan
 from epiplan.model.areas.region import Region
-from epiplan.model.areas.scenario import Scenario, with_defaults
+from epiplan.model.areas.scenario import Scenario
 from epiplan.model.areas.state import State
 from epiplan.model.arrays import Floats, PerArea, labels_of, per_area, require_distinct
 from epiplan.model.disease import Disease

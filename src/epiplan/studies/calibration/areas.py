@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epiplan.errors import InputError
+from epiplan.model.areas.defaults import with_defaults
 from epiplan.model.areas.incidence import area_counts
-from epiplan.model.areas.scenario import Scenario, with_defaults
+from epiplan.model.areas.scenario import Scenario
 from epiplan.model.arrays import Floats, as_floats, require_number
 from epiplan.model.note import Note, warning
 from epiplan.planning.threads import one_blas_thread

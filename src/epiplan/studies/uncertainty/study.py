@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from epiplan.errors import InputError
-from epiplan.model.areas.scenario import Scenario, with_defaults
+from epiplan.model.areas.defaults import with_defaults
+from epiplan.model.areas.scenario import Scenario
 from epiplan.model.arrays import Bools, Floats
 from epiplan.model.levers import Levers
 from epiplan.simulation.sample_mean import SampleMean

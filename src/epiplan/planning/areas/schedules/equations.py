@@ -15,6 +15,7 @@ from epiplan.model.mixing import HOME
 from epiplan.planning.control.sweeps import (
     AdjointSweep,
     Grid,
+    copy,
     in_place,
     march,
     multiply,
@@ -110,8 +111,7 @@ def _pull(
         pulled[0, i] += to_force[i] * force[i]
         to_force[i] *= state[i] * strength[i]
     for k in range(1, len(risk)):
-        for i in range(n):
-            work[0, k, i] = to_force[i]
+        copy(to_force, work[0, k])
     _product(arrivals, work[0].reshape(-1), to_met, bands)
     for j in range(len(to_levels)):
         for i in range(j * bands, (j + 1) * bands):

@@ -7,8 +7,9 @@ from dataclasses import fields, replace
 import numpy as np
 
 from epiplan.errors import InputError, UnreachableGoalError
+from epiplan.model.areas.defaults import with_defaults
 from epiplan.model.areas.plan import Plan
-from epiplan.model.areas.scenario import Scenario, with_defaults
+from epiplan.model.areas.scenario import Scenario
 from epiplan.model.areas.schedule_constraints import (
     END_INFECTED,
     WEEKS,
