@@ -15,6 +15,7 @@ def _ours(people: int, links_each: int):
 
     def job():
         found = plan_network(network)
+        assert "step-limit" not in [note.code for note in found.notes]
         return found.surplus_lost, found.baselines["uniform"].by_person.activity
 
     return job

@@ -60,7 +60,8 @@ def solve(
         tried = (Search(problem, start, effort.memory).run(rough, advance) for start in starts)
         search = min(tried, key=lambda one: one.promise)
         true = problem.true_excess(search.point)
-        is_coarse = finer is not None and true.max(initial=0.0) > _MOST_CORRECTION
+        seen = problem.evaluate(search.point)[1][: len(true)].max(initial=0.0)
+        is_coarse = finer is not None and true.max(initial=0.0) > seen + _MOST_CORRECTION
         safe = None if is_coarse else _refined(problem, search, true, effort, advance)
     if finer and safe is None:
         return solve(finer(), starts, effort, title)

@@ -18,6 +18,7 @@ from epiplan.planning.network.programme import NetworkProgramme
 # Work is counted in (people + links) × periods.
 _WORK_FOR_STARTS = 6_000
 _LARGE_WORK = 300_000
+_HUGE_WORK = 4_000_000  # converging would take from ten minutes to hours
 _MOST_STARTS = 6
 # A cap binds at many nodes together, and a long memory of that saves a third of the steps.
 _FULL = Effort(rounds=64, steps=25, memory=40, rescale_from=20)
@@ -81,6 +82,8 @@ def _search(
     title: str,
     effort: Effort = _FULL,
 ) -> Found | None:
+    if _work(scenario) > _HUGE_WORK:
+        effort = replace(effort, rounds=8, memory=Effort.memory)
     programme = NetworkProgramme(scenario, lever_of, long_steps=True)
     finer = partial(NetworkProgramme, scenario, lever_of) if programme.steps_a_day < 1 else None
     return solve(programme, [start.ravel() for start in starts], effort, title, finer)

@@ -19,6 +19,7 @@ from epiplan.simulation.areas.epidemic import Epidemic
 
 # Work is counted in flows × weeks: what one sweep of the equations costs.
 _WORK_FOR_STARTS = 60_000
+_HUGE_WORK = 10_000_000  # converging would take from ten minutes to hours
 _CYCLES = (1, 2, 3, 1.5, 4, 2.5)
 
 
@@ -80,10 +81,12 @@ def _search(
     starts: list[Floats],
     constant: bool = False,
 ) -> tuple[ScheduleOutcome | None, bool]:
-    is_large = _work(epidemic, terms) >= _WORK_FOR_STARTS
+    work = _work(epidemic, terms)
+    is_large = work >= _WORK_FOR_STARTS
+    effort = Effort() if work < _HUGE_WORK else Effort(rounds=4, steps=25)
     exact = partial(AreaProgramme, epidemic, terms, constant=constant)
     programme = exact(long_steps=is_large)
     title = "Finding the best constant plan" if constant else "Finding the cheapest schedule"
     points = [programme.start(start) for start in starts]
-    found = solve(programme, points, Effort(), title, exact if is_large else None)
+    found = solve(programme, points, effort, title, exact if is_large else None)
     return (None, True) if found is None else (found.outcome, found.settled)
