@@ -41,13 +41,13 @@ def cheapest_lockdown(
 ) -> Found:
     """Never dearer than those `known` to hold the cap, the first of which is the start."""
     shape = (len(scenario.calendar.starts), len(scenario.ids))
-    rivals = [replace(one, activity=np.broadcast_to(one.activity, shape)) for one in known if one]
+    others = [replace(one, activity=np.broadcast_to(one.activity, shape)) for one in known if one]
     # Where people are alike, so is the gradient; yet locking down every other one often pays.
     rng, count = (
         np.random.default_rng(0),
         min(1 + _WORK_FOR_STARTS // _work(scenario), 1 if briefly else _MOST_STARTS),
     )
-    first = rivals[0].activity if rivals else np.full(shape, 0.5)
+    first = others[0].activity if others else np.full(shape, 0.5)
     starts = [first + rng.uniform(-1, 1, shape[1]) * (0.3 if k else 0.01) for k in range(count)]
     found = _search(
         scenario,
@@ -56,10 +56,10 @@ def cheapest_lockdown(
         "Finding the cheapest lockdown",
         _BRIEF if briefly else _FULL,
     )
-    if found is None and not rivals:
+    if found is None and not others:
         raise _unreachable(scenario)
     return min(
-        [*([found] if found else []), *rivals],
+        [*([found] if found else []), *others],
         key=lambda one: (
             one.outcome.surplus_lost + scenario.price_of_death * one.outcome.deaths_in_all
         ),

@@ -14,9 +14,9 @@ _STEPS = 24
 
 
 def fewest_infections(
-    problem: Problem, model: DailyModel, budget: float, rivals: Sequence[Floats] = ()
+    problem: Problem, model: DailyModel, budget: float, simpler: Sequence[Floats] = ()
 ) -> Floats:
-    """A local optimum, and in this model no worse than any of the `rivals`."""
+    """A local optimum, and in this model no worse than any of the `simpler` plans."""
     curve, reach = Envelope.of(problem), problem.upper - problem.lower
 
     def plan(closed: Floats) -> Floats:
@@ -34,4 +34,4 @@ def fewest_infections(
         return problem.total_cost(plan(closed)) - budget
 
     closed = multiplicative_search(evaluate, excess, np.full(len(reach), 0.5), _STEPS, in_tiers)
-    return min([problem.up(plan(closed)), *rivals], key=lambda one: float(model.counts(one)[0]))
+    return min([problem.up(plan(closed)), *simpler], key=lambda one: float(model.counts(one)[0]))

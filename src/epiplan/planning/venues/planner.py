@@ -169,8 +169,8 @@ def fewest(
 ) -> Floats:
     """The plan with the fewest infections, and so deaths, when it holds on these days."""
     cuts = families.uniform(problem), riskiest_first(places, disease, problem)
-    rivals = [at_cost(problem, cut, budget) for cut in cuts]
-    return fewest_infections(problem, DailyModel(places, disease, days, seed), budget, rivals)
+    simpler = [at_cost(problem, cut, budget) for cut in cuts]
+    return fewest_infections(problem, DailyModel(places, disease, days, seed), budget, simpler)
 
 
 def riskiest_first(places: Places, disease: VenueDisease, problem: Problem) -> families.Family:

@@ -45,10 +45,10 @@ kernel = compiled.kernel(error_model="numpy", **_OPTIONS)
 
 
 @kernel
-def seed(people: People, rates: Rates, run: AgentState, luck: Stream, who: Ints, now: int) -> None:
+def seed(people: People, rates: Rates, run: AgentState, root: Stream, who: Ints, now: int) -> None:
     """Infect these people just before period `now`."""
     for person in who:
-        _infect(people, rates, run, luck, person, np.int64(NOWHERE), now - 1)
+        _infect(people, rates, run, root, person, np.int64(NOWHERE), now - 1)
     _progress(rates, run, now)
 
 
@@ -58,7 +58,7 @@ def advance(
     rates: Rates,
     measures: Measures,
     run: AgentState,
-    luck: Stream,
+    root: Stream,
     start: int,
     end: int,
 ) -> None:
@@ -73,9 +73,9 @@ def advance(
                 _set_out(people, rates, measures, case, run.contacts[waiting], now)
                 waiting += 1
                 if waiting == len(run.contacts):
-                    _meet(people, rates, measures, run, luck, waiting, now)
+                    _meet(people, rates, measures, run, root, waiting, now)
                     waiting = 0
-        _meet(people, rates, measures, run, luck, waiting, now)
+        _meet(people, rates, measures, run, root, waiting, now)
         _progress(rates, run, now + 1)
 
 
@@ -98,7 +98,7 @@ def _meet(
     rates: Rates,
     measures: Measures,
     run: AgentState,
-    luck: Stream,
+    root: Stream,
     count: int,
     now: int,
 ) -> None:
@@ -118,11 +118,11 @@ def _meet(
         _look_up(people, run, run.contacts[k])
     for k in range(count):
         contact = run.contacts[k]
-        if _takes_hold(people, rates, measures, run, luck, contact, now):
+        if _takes_hold(people, rates, measures, run, root, contact, now):
             where = _HOME if contact.place == NOWHERE else people.place_kind[contact.place]
             run.infected_at[contact.kind, where] += 1
             person, source = np.int64(contact.person), np.int64(contact.source)
-            _infect(people, rates, run, luck, person, source, now)
+            _infect(people, rates, run, root, person, source, now)
 
 
 @step
@@ -138,11 +138,11 @@ def _takes_hold(
     rates: Rates,
     measures: Measures,
     run: AgentState,
-    luck: Stream,
+    root: Stream,
     contact: Any,
     now: int,
 ) -> bool:
-    while not _is_present(people, rates, measures, run, luck, contact.person, contact.place, now):
+    while not _is_present(people, rates, measures, run, root, contact.person, contact.place, now):
         contact.person = _from_roll(people, contact, now)
         _look_up(people, run, contact)
     if contact.health > SUSCEPTIBLE_AGAIN or run.health[contact.person] == JUST_INFECTED:
@@ -155,7 +155,7 @@ def _takes_hold(
     terms, term = 1, rates.first_term
     while series > term:
         other = _from_roll(people, contact, now)
-        if not _is_present(people, rates, measures, run, luck, other, contact.place, now):
+        if not _is_present(people, rates, measures, run, root, other, contact.place, now):
             continue
         contact.stream, chance = draw(contact.stream)
         if chance >= exposure * rates.infectiousness[run.health[other]]:
@@ -198,7 +198,7 @@ def _is_present(
     rates: Rates,
     measures: Measures,
     run: AgentState,
-    luck: Stream,
+    root: Stream,
     person: Whole,
     place: int,
     now: int,
@@ -209,7 +209,7 @@ def _is_present(
         return False
     is_ill = False
     if measures.stay_home > 0 and rates.has_symptoms[health]:
-        is_ill = bool(_defiance(rates, luck, np.int64(person)) < measures.stay_home)
+        is_ill = bool(_defiance(rates, root, np.int64(person)) < measures.stay_home)
     if place != NOWHERE:
         return not is_ill
     errand = _errand(people, person, people.kind[person], now)
@@ -217,9 +217,9 @@ def _is_present(
 
 
 @step
-def _defiance(rates: Rates, luck: Stream, person: Whole) -> np.float32:
+def _defiance(rates: Rates, root: Stream, person: Whole) -> np.float32:
     """A trait for the whole run, so that higher compliance only adds to those who comply."""
-    own = branch(luck, person)
+    own = branch(root, person)
     if draw(branch(own, _SYMPTOMS))[1] < rates.asymptomatic:
         return np.float32(_NO_SYMPTOMS)
     return np.float32(min(draw(branch(own, _COMPLIANCE))[1], 1 - 2.0**-24))
@@ -230,7 +230,7 @@ def _infect(
     people: People,
     rates: Rates,
     run: AgentState,
-    luck: Stream,
+    root: Stream,
     person: Whole,
     source: Whole,
     now: int,
@@ -239,12 +239,12 @@ def _infect(
     run.active[0] += 1
     case.person, case.source = person, source
     case.kind, case.age = people.kind[person], people.age[person]
-    case.stream = branch(branch(luck, person), _COURSE)
+    case.stream = branch(branch(root, person), _COURSE)
     if run.health[person] == NEVER_INFECTED:
         run.first_infections[case.age] += 1
     else:
         case.stream = branch(case.stream, now)
-    case.defiance, case.has_shown = _defiance(rates, luck, person), False
+    case.defiance, case.has_shown = _defiance(rates, root, person), False
     case.stage_ends, case.next_contact = now + 1, math.inf
     case.health = run.health[person]
     _become(run, case, np.int64(JUST_INFECTED))

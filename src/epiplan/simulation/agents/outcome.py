@@ -184,5 +184,5 @@ class AgentRuns:
         )
 
     def attack_rate_less(self, other: "AgentRuns") -> SampleMean:
-        """Ours less theirs, run by run, since runs of the same number share their luck."""
+        """Ours less theirs, run by run, since runs of one number have common random numbers."""
         return SampleMean.of(self.attack_rates - other.attack_rates, least=-math.inf)

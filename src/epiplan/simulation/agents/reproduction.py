@@ -58,8 +58,8 @@ def reproduction(
         found = np.zeros(index_cases, dtype=np.intp)
         parts = (np.array_split(each, _LOTTERIES) for each in (who, found))
         for measures, cases, out in zip(closures, *parts, strict=True):
-            luck = rng.integers(2**64, dtype=np.uint64)
-            _follow_each(people, rates, measures, run, luck, cases, descendants, out, infected)
+            root = rng.integers(2**64, dtype=np.uint64)
+            _follow_each(people, rates, measures, run, root, cases, descendants, out, infected)
         by_kind[PEOPLE[kind]] = SampleMean.of(found)
     weighted = list(zip((counts[counts > 0] / size).tolist(), by_kind.values(), strict=True))
     mean = sum(share * one.mean for share, one in weighted)
@@ -73,7 +73,7 @@ def _follow_each(
     rates: Rates,
     measures: Measures,
     run: AgentState,
-    lucks: Stream,
+    roots: Stream,
     who: Ints,
     descendants: bool,
     found: Ints,
@@ -81,14 +81,14 @@ def _follow_each(
 ) -> None:
     """Run an outbreak from each index case until that case is over, then undo it."""
     for trial in range(len(who)):
-        index, luck = who[trial], branch(lucks, trial)
-        stream, moment = draw(branch(luck, len(run.health)))
+        index, root = who[trial], branch(roots, trial)
+        stream, moment = draw(branch(root, len(run.health)))
         now = int(moment * WEEK * people.routine.shape[1])
-        seed(people, rates, run, luck, who[trial : trial + 1], now)
+        seed(people, rates, run, root, who[trial : trial + 1], now)
         infected[0], count = index, 1
         while run.health[index] >= FIRST_STAGE:
             stream = _shuffle(run, stream)
-            advance(people, rates, measures, run, luck, now, now + 1)
+            advance(people, rates, measures, run, root, now, now + 1)
             now += 1
             for k in range(run.active[0]):
                 case = run.cases[k]

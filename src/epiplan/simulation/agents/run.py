@@ -87,12 +87,12 @@ class _Progress:
         self.epidemic.health[self.babies] = DEAD  # and so absent, until they are born
         self.new_cases = self.deaths = self.onsets = 0
         self.closed_days = np.zeros(len(Person), dtype=np.int64)
-        first, self.lottery, luck = np.random.SeedSequence([outbreak.seed, _RUNS, number]).spawn(3)
-        self.luck = luck.generate_state(1, np.uint64)[0]
+        first, self.lottery, root = np.random.SeedSequence([outbreak.seed, _RUNS, number]).spawn(3)
+        self.root = root.generate_state(1, np.uint64)[0]
         who = np.random.default_rng(first).choice(outbreak.town.people, self.cases, replace=False)
         if len(self.babies):
             who = np.flatnonzero(self.epidemic.health != DEAD)[who]
-        kernel.seed(self.people, self.rates, self.epidemic, self.luck, who, 0)
+        kernel.seed(self.people, self.rates, self.epidemic, self.root, who, 0)
         self._enforce([False] * len(self.policies))
 
     def _enforce(self, applying: list[bool]) -> None:
@@ -117,7 +117,7 @@ class _Progress:
             kernel.change_rates(self.rates, epidemic, start)
         if epidemic.active[0]:
             kernel.advance(
-                self.people, self.rates, self.measures, epidemic, self.luck, start, start + periods
+                self.people, self.rates, self.measures, epidemic, self.root, start, start + periods
             )
             self.cases = int(epidemic.entered[:, JUST_INFECTED].sum())
             self.deaths, onsets = int(epidemic.deaths.sum()), int(epidemic.onsets.sum())

@@ -1,4 +1,4 @@
-"""Random streams that belong to people, so that nobody's luck depends on anybody else's.
+"""Random streams that belong to people, so that policies have common random numbers.
 
 A stream is one 64-bit word of SplitMix64 (Steele, Lea and Flood, 2014). Any word can name a new
 stream, so a run, a person and a purpose each get their own without storing anything.

@@ -1,4 +1,4 @@
-"""What each policy costs, and what it avoids against runs that share its luck."""
+"""What each policy costs, and what it avoids against runs with common random numbers."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -67,7 +67,7 @@ class PolicyRuns:
         return np.asarray(self.courses[policy].total(OUTCOMES[outcome]).sum(axis=1))
 
     def avoided(self, policy: str, outcome: str, against: str = NONE) -> SampleMean:
-        """Taken run by run, so that the luck which two policies share cancels."""
+        """Taken run by run, so that the noise which two policies share cancels."""
         return SampleMean.of(
             self.count(against, outcome) - self.count(policy, outcome), least=-np.inf
         )

@@ -2,7 +2,7 @@
 
 Each draw has a ticket, made from the run's key and the draw's hour, area and purpose. Its count
 is the inverse of the distribution at the ticket's hash (SplitMix64's finaliser). So two policies
-share their luck: with the same ticket, a lower rate never gives a higher count.
+have common random numbers: with the same ticket, a lower rate never gives a higher count.
 """
 
 import math

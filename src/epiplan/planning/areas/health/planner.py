@@ -87,11 +87,11 @@ def plan_for_health(
         r = problem.perron(activity, tolerance=1e-7)[0]
         comparison = replace(comparison, activity=activity, target=aim.r or r or 1.0)
         baselines = comparison.baselines(("uniform", *policies), False)
-        rivals = [
+        simpler = [
             one.activity for one in baselines.values() if one.meets_goal and one.within_limits
         ]
-        rivals = [one for one in rivals if aim.caps is None or aim.excess(problem, one) <= 0]
-        activity = min([activity, *rivals], key=lambda one: aim.objective(problem, one))
+        simpler = [one for one in simpler if aim.caps is None or aim.excess(problem, one) <= 0]
+        activity = min([activity, *simpler], key=lambda one: aim.objective(problem, one))
         if aim.r is not None:
             weights = goal_weights(problem, activity, aim.r, vectors["goal_weights"])
             vectors["goal_weights"] = vectors["goal_weights"] if weights is None else weights
