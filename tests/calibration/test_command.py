@@ -269,3 +269,17 @@ def test_no_count_after_as_of_reaches_back_across_a_gap(tmp_path, batches):
         known.to_csv(keys["file"], index=False)
         fits.append(ep.calibrate(ep.load(scenario, cases=keys)).reports.counts)
     assert fits[0] == pytest.approx(fits[1])
+
+
+def test_no_death_after_as_of_reaches_back_across_a_gap(tmp_path):
+    scenario, days = write_town(tmp_path), pd.date_range("2021-01-01", periods=40)
+    rows = [(f"0{k}", days[d], round(30 * k * 1.1**d)) for k in (1, 2, 3) for d in range(40)]
+    table = pd.DataFrame(rows, columns=["id", "date", "cumulative"])
+    table["deaths"] = table.cumulative // 30
+    table = table[(table.id != "03") | ~table.date.between(days[27], days[33])]
+    keys, fits = {"file": tmp_path / "cases.csv", "as_of": days[30].date()}, []
+    for known in (table, table[table.date <= days[30]]):
+        known.to_csv(keys["file"], index=False)
+        loaded = ep.load(scenario, cases=keys, calibration={"observed": "deaths"})
+        fits.append(ep.calibrate(loaded).reports.counts)
+    assert fits[0] == pytest.approx(fits[1])

@@ -3,8 +3,10 @@
 import shutil
 from dataclasses import replace
 from datetime import date
+from itertools import product
 from types import SimpleNamespace
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -50,6 +52,31 @@ def test_modes_are_listed_valued_and_verified(plan, epiplan):
     assert epiplan("verify", "out").status == 0
     orders.assign(activity=0.1).to_csv("out/plan.csv", index=False)  # safe, but no mode
     assert epiplan("verify", "out").status == 1
+
+
+@pytest.mark.parametrize("r", [0.6, 0.9, 1.3, 1.8])
+def test_a_few_levers_get_their_best_modes_and_are_told_so(plan, r):
+    run = plan(f"goal.r={r}", more=MODES)
+    question = ep.load("own.toml").question
+    plans = map(np.array, product([1, 0.6, 0.15], repeat=3))
+    best = min(question.total_cost(x) for x in plans if question.operator.perron(x)[0] <= r)
+    assert run.summary["cost"] == pytest.approx(best)
+    (note,) = (one["text"] for one in run.summary["note_records"] if one["code"] == "gap-open")
+    assert "found no cheaper plan" in note
+
+
+def test_a_frontier_in_modes_cautions_as_a_plan_does(plan):
+    assert "uniform-overshoots" in codes(plan(more=MODES, command=("study", "frontier")))
+    assert "uniform-overshoots" not in codes(plan(command=("study", "frontier")))
+
+
+def test_a_sweep_gives_each_caution_once(plan):
+    sweep = ("study", "sweep", "--vary", "disease.r0=2,2.2,2.4", "--workers", "1")
+    run = plan(more=MODES, command=sweep)
+    loud = [one for one in run.summary["note_records"] if one["level"] == "caution"]
+    (said,) = (one["text"] for one in loud if one["code"] == "uniform-overshoots")
+    assert "disease.r0=2, and the like at 2 more points" in said
+    assert table(run, "sweep.csv").cautions.str.contains("overstates the plan's gain").all()
 
 
 def test_a_sector_has_modes_of_its_own(plan, project):

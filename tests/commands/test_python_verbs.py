@@ -116,3 +116,22 @@ def test_run_takes_example(tmp_path, monkeypatch):
     assert scenario == str(tmp_path / "scenario.toml")
     assert (tmp_path / "scenario.toml").is_file()
     assert {path.parent for path in asked} == {tmp_path / "data"}
+
+
+@pytest.mark.parametrize("given", [{"vary": {"goal.r": [1]}}, {"shock": "a"}, {"backtest": True}])
+def test_run_refuses_what_its_command_does_not_use(tmp_path, given):
+    with pytest.raises(ep.InputError, match=f'"plan" does not use `{next(iter(given))}`'):
+        ep.run(write_scenario(tmp_path), tmp_path / "out", **given)
+
+
+@pytest.mark.parametrize(
+    ("flows", "end"),
+    [
+        ([[9, "many"], [3, 7]], ", but it has 'many'"),
+        ([[9, 1], [3]], ""),
+        ([np.eye(2), np.ones((2, 3))], ""),
+    ],
+)
+def test_what_is_not_a_table_of_numbers_is_refused_in_our_words(flows, end):
+    with pytest.raises(ep.InputError, match=f"numbers only, in rows of one length{end}.$"):
+        ep.Region.from_arrays([6000, 4000], flows)

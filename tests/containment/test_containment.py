@@ -136,7 +136,7 @@ def test_areas_without_cases_are_left_out_and_named(rounding):
     state = State.from_arrays(scenario.region, COVID, {"clinical": {"0": 50}, "exposed": {"1": 9}})
     plan = contain(replace(scenario, state=state))
     assert len(plan.certificate.vectors["goal_prices"]) == 1
-    assert any("7 area(s) have no current cases" in note for note in plan.notes)
+    assert any("7 areas have no current cases" in note for note in plan.notes)
 
 
 def test_refusals():

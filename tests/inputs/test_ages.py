@@ -278,3 +278,12 @@ def test_mistrys_probabilities_get_their_weights(data):
     overall = np.loadtxt(data / f"{stem}_M_overall_contact_matrix_18.csv", delimiter=",")
     assert daily == pytest.approx(overall, abs=0.004)
     assert "school 11.41" in notes(loaded)["contacts-weighted"]
+
+
+@pytest.mark.parametrize("shares", ["A,.2,.6,.2\nB,.3,.6,.1\n", "A,20,60,20\nB,30,60,10\n"])
+def test_shares_are_not_taken_for_wrong_totals(load, shares):
+    loaded = load(ages=f"id,0-19,20-64,65+\n{shares}")
+    assert loaded.scenario.ages.people == pytest.approx(PEOPLE)
+    said = " ".join([*loaded.scenario.notes, *(n for one in loaded.readings for n in one.notes)])
+    assert "read as shares of its residents" in said
+    assert "% off" not in said

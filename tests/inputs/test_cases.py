@@ -140,3 +140,13 @@ def test_a_state_file(tmp_path):
 def test_a_bad_state_file(tmp_path, state, message):
     with pytest.raises(InputError, match=message):
         load(tmp_path, state=state)
+
+
+def test_deaths_after_as_of_do_not_reach_the_state(tmp_path):
+    cases = "id,date,cumulative,deaths\n01001,2020-04-01,100,2\n01003,2020-04-03,7,0\n"
+    keys = {"cases.as_of": date(2020, 4, 3), "cases.recovered_share": 0.5}
+    then, later = (
+        load(tmp_path, keys, cases=cases + more).scenario.state
+        for more in ("", "01001,2020-04-05,150,40\n")
+    )
+    assert later.removed.tolist() == then.removed.tolist()

@@ -50,7 +50,10 @@ def test_a_users_own_pair(epiplan, tmp_path, plans):
     assert run.summary["other_network"]["infections"] == pytest.approx(plans[1].infections, 1e-4)
     written = pd.read_csv(run.folder / "difference_in_differences.csv")
     pd.testing.assert_frame_equal(written, ep.difference_in_differences(*plans), atol=1e-4)
-    assert "What the other network changes" in (run.folder / "report.html").read_text("utf-8")
+    page = (run.folder / "report.html").read_text("utf-8")
+    assert "What the other network changes" in page
+    for text in (page, " ".join(run.out.split())):
+        assert f"{plans[1].surplus_lost:.1%} of surplus is lost, {plans[1].infections:.1f}" in text
     assert epiplan("verify", run.folder).status == 0
     assert "not a group" in epiplan("check", scenario, "--set", "compare.reference=x").err
     (tmp_path / "apart.csv").write_text("source,target\n1,Ann\n")

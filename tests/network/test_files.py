@@ -5,7 +5,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import epiplan as ep
 from epiplan.errors import InputError
+from epiplan.inputs.demo.network import write_demo
 from epiplan.inputs.document import Document, to_toml
 from epiplan.inputs.network.load import load_network
 
@@ -187,3 +189,10 @@ def test_a_generated_network_reopens_group_by_group(tmp_path, epiplan):
     assert set(pd.read_csv(run.folder / "release.csv")["id"]) == {"minority", "majority"}
     assert pd.read_csv(run.folder / "groups.csv")["people"].tolist() == [4, 8]
     assert epiplan("verify", run.folder).status == 0
+
+
+def test_the_care_home_has_a_plausible_disease(tmp_path):
+    write_demo(tmp_path)
+    scenario = ep.load(tmp_path / "scenario.toml")
+    radius = np.linalg.eigvalsh(scenario.network.links.toarray())[-1]
+    assert scenario.disease.beta * scenario.disease.days * radius == pytest.approx(2.4, abs=0.05)

@@ -89,6 +89,14 @@ def test_a_draw_of_a_network_follows_its_equations(tmp_path):
     assert "schedule-not-replanned" in [note["code"] for note in summary["note_records"]]
 
 
+def test_a_draw_of_a_network_is_held_to_the_cap_on_deaths(tmp_path):
+    (plan := tmp_path / "yours.csv").write_text("id,activity\na,1\nb,1\nc,1\n")
+    for most, holds in ((0.001, False), (3, True)):
+        file = scenario(tmp_path, f"{WARD}goal = {{ max_incidence = 1, max_deaths = {most} }}")
+        _, draws = study(file, plan, beta=[0.1, 0.3])
+        assert list(draws.meets_goal) == list(draws.deaths < most) == [holds] * 3
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [

@@ -1,7 +1,9 @@
 """Array types, and the one way in which a user's per-area numbers become an array."""
 
 import math
+import reprlib
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -59,8 +61,16 @@ def require_distinct(labels: Sequence[str], what: str) -> None:
 def as_floats(values: Any, what: str) -> Floats:
     try:
         return np.array(values, dtype=np.float64)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{what} must hold numbers only: {error}.") from None
+    except (TypeError, ValueError):
+        fault = ""
+        with suppress(ValueError):  # rows of unlike shapes
+            for cell in np.array(values, dtype=object).flat:
+                try:
+                    np.array(cell, dtype=np.float64)
+                except (TypeError, ValueError):
+                    fault = f", but it has {reprlib.repr(cell)}"
+                    break
+        raise InputError(f"{what} must hold numbers only, in rows of one length{fault}.") from None
 
 
 def per_area(

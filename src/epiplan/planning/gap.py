@@ -5,6 +5,7 @@ import warnings
 from epiplan.errors import GapWarning
 from epiplan.model.answer import Answer
 from epiplan.model.note import Note, warning
+from epiplan.planning.solver.tiers import FEW_LEVERS
 
 
 def gap_notes(found: Answer) -> tuple[Note, ...]:
@@ -34,10 +35,17 @@ def gap_notes(found: Answer) -> tuple[Note, ...]:
         if question.levers.tiers
         else "the capped cost were convex"
     )
+    is_few = question.levers.tiers and len(question.levers) <= FEW_LEVERS
+    best = "The best plan lies between the two."
+    if is_few and found.r_target is not None:
+        best = (
+            "A search of these few levers' combinations found no cheaper plan, so this one is "
+            "very likely the best, though only the bound is proven."
+        )
     return (
         Note(
             "gap-open",
             f"The plan costs {found.gap:.2%} of the total value more than the bound, which is for "
-            f"a world in which {free}. The best plan lies between the two.",
+            f"a world in which {free}. {best}",
         ),
     )

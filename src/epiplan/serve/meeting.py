@@ -27,7 +27,7 @@ from epiplan.report.sections.areas import first_screen
 from epiplan.report.sections.areas.table import sector_activity, value_format
 from epiplan.report.sections.epidemic import curve_chart, health_charts
 from epiplan.report.sections.trust import proof_in_words
-from epiplan.report.words import amount, heading, noun, percent, r_text
+from epiplan.report.words import amount, heading, noun, percent, plural, r_text
 from epiplan.serve.controls import Value
 from epiplan.serve.uploads import Sent
 from epiplan.serve.what_if import Hold, WhatIf
@@ -214,7 +214,8 @@ def _holding_words(plan: Plan, free: Plan, held: Mapping[str, Hold]) -> list[str
         most = moved[np.argsort(-change[moved])][:_MOST_NAMED]
         named = ", ".join(f"{region.names[k]} ({before[k]:.0%} to {now[k]:.0%})" for k in most)
         if moved.size:
-            said.append(f"{moved.size:,} other area(s) {verb} further, above all {named}.")
+            they = f"{plural(moved.size, 'other area')} {verb}{'s' * (moved.size == 1)}"
+            said.append(f"{they} further, above all {named}.")
         elif verb == "close":
             said.append("No other area closes further by as much as a point.")
     return said

@@ -89,7 +89,8 @@ class Sweep:
         table = table.join(figures.drop(columns=list(table), errors="ignore"))
         if any(one.unreachable for one in self.findings):
             table["reason"] = [one.unreachable or "" for one in self.findings]
-        return table
+        cautions = [" ".join(n for n in one.notes if n.is_prominent) for one in self.findings]
+        return table.assign(cautions=cautions) if any(cautions) else table
 
     def plans(self) -> "pd.DataFrame":
         """A row for each lever at each point, as in plans.csv."""

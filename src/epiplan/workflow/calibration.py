@@ -15,6 +15,7 @@ from epiplan.model.note import Note, warning
 from epiplan.model.severity import Severity
 from epiplan.report.contents import Content
 from epiplan.report.sections.calibration import calibration_page, figure
+from epiplan.report.words import plural
 from epiplan.studies.calibration.delay import SPREAD
 from epiplan.studies.calibration.outcome import Calibration
 from epiplan.workflow.result import SCENARIO, Result
@@ -141,6 +142,6 @@ def _fit_notes(found: Calibration) -> Iterator[Note]:
     if found.reports.corrected:
         yield Note(
             "counts-corrected",
-            f"{found.reports.corrected} report(s) gave a total that later fell. Their days were "
-            "counted together with the next report's.",
+            f"{plural(found.reports.corrected, 'report')} gave a total that later fell. Such days "
+            "were counted together with the next report's.",
         )

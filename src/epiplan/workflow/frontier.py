@@ -4,12 +4,22 @@ from collections.abc import Sequence
 from functools import partial
 
 from epiplan.errors import listing
-from epiplan.model.note import Note
+from epiplan.model.answer import Answer
+from epiplan.model.note import Note, caution
 from epiplan.report.sections.frontier import frontier_page
-from epiplan.report.words import noun
+from epiplan.report.words import noun, r_text
 from epiplan.studies.frontier import Frontier, frontier
 from epiplan.workflow.result import Result
 from epiplan.workflow.verbs import Engine
+
+_OVERSHOT = 0.95  # of the plan's R
+
+
+def uniform_overshoots(answer: Answer) -> bool:
+    """With few levels, much of the gain over a uniform closure is only that it cannot be tuned."""
+    question, alike = answer.question, answer.baselines["uniform"].r_after
+    is_stepped = bool(question.levers.tiers) and question.budget is None
+    return is_stepped and alike <= _OVERSHOT * answer.r_after
 
 
 def run_frontier(engine: Engine, targets: int | Sequence[float]) -> Result:
@@ -17,6 +27,12 @@ def run_frontier(engine: Engine, targets: int | Sequence[float]) -> Result:
     found = frontier(question, targets)
     table, unit = found.to_frame(), question.levers.unit
     notes = [*scope, *(note for one in found.answers for note in one.notes if note.is_prominent)]
+    if over := [r_text(one.r_target or 0) for one in found.answers if uniform_overshoots(one)]:
+        text = (
+            "Closing alike has to use one of the few levels, and goes further than the goal asks "
+            f"at R = {listing(over, 8)}. That overstates the plan's gain there."
+        )
+        notes.append(caution("uniform-overshoots", text))
     if found.unreachable:
         missed = listing(f"{target:g}" for target in found.unreachable)
         notes.append(Note("targets-unreachable", f"The limits allow no plan at R = {missed}."))

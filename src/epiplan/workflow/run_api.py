@@ -70,6 +70,7 @@ def run(
         raise InputError(
             f"command is {command!r}.{suggestion(verb, known)} Give one of {', '.join(known)}."
         )
+    _refuse_unused(verb, vary=vary, shock=shock, backtest=backtest)
     if verb == "compare" or not isinstance(scenario, str | PathLike):
         return _compare(verb, scenario, out, charts)
     if verb == "verify":
@@ -100,6 +101,12 @@ def run(
         options = Options(Path(plan).resolve() if plan else None, scheduler, workers, wait=wait)
         save(_result(verb, document_of(scenario, sections), options, targets, vary), folder, charts)
     return read_summary(folder)
+
+
+def _refuse_unused(verb: str, **given: Any) -> None:
+    for name, user in {"vary": "sweep", "shock": "impact", "backtest": "estimate"}.items():
+        if given[name] and verb != user:
+            raise InputError(f'"{verb}" does not use `{name}`. Remove it, or run "{user}".')
 
 
 def _about_scenario(verb: str, scenario: str | Path, sections: Mapping[str, Any]) -> dict[str, Any]:

@@ -167,13 +167,20 @@ def _figures(table: pd.DataFrame, shown: Sequence[str]) -> list[str]:
 
 
 def _notes(found: Sweep) -> list[Note]:
-    """What holds at most points, and every warning. The rest would bury those."""
+    """What holds at every point, and each kind of caution once. The rest would bury those."""
     counts = Counter(note for finding in found.findings for note in finding.notes)
     done = sum(not finding.unreachable for finding in found.findings)
     notes = [note for note, count in counts.items() if count == done]
-    for point, finding in zip(found.points, found.findings, strict=True):
-        loud = (note for note in finding.notes if note.is_prominent and counts[note] < done)
-        notes += [note.reworded(f"{note} (With {_label(point)}.)") for note in loud]
+    kinds: dict[tuple[str, str], dict[int, list[Note]]] = {}
+    for k, finding in enumerate(found.findings):
+        for note in (one for one in finding.notes if one.is_prominent and counts[one] < done):
+            kinds.setdefault((note.code, note.level), {}).setdefault(k, []).append(note)
+    for (first, said), *others in (by_point.items() for by_point in kinds.values()):
+        more = f", and the like at {counted(len(others), 'more point')}: see sweep.csv"
+        notes += [
+            one.reworded(f"{one} (With {_label(found.points[first])}{more * bool(others)}.)")
+            for one in said
+        ]
     return notes
 
 

@@ -30,7 +30,7 @@ from epiplan.model.areas.ages import Ages
 from epiplan.model.areas.contact_matrices import PUBLISHED
 from epiplan.model.areas.region import Region
 from epiplan.model.areas.schools import Schools
-from epiplan.model.arrays import Floats
+from epiplan.model.arrays import Floats, ratio
 
 Source = Table[AgesSettings]
 
@@ -42,6 +42,10 @@ def read_ages(
         settings if settings.file is not None else _in_areas(settings, roster), "ages"
     )
     bands, people = _people(table, roster)
+    totals = people.sum(axis=-1, keepdims=True)
+    if people.ndim == 2 and any(np.allclose(totals[totals > 0], one, 0.02) for one in (1, 100)):
+        table.note("ages-as-shares", "each area's figures were read as shares of its residents.")
+        people = ratio(people, totals) * region.population[:, None]
     found = read_contacts(settings)
     figures = settings.model_dump(include={"susceptibility", "infectiousness", "immune"})
     try:

@@ -31,7 +31,7 @@ class Cases:
 
     dates: tuple[date, ...]
     cumulative: Floats  # areas × dates
-    deaths: Floats | None  # the same, if the table has them
+    death_series: Series | None  # as reported, if the table has them
     reporting_rate: Floats | float | None = None  # as the scenario gives it
     as_of: date | None = None
     has_backlog: bool = False  # whether the first count may hold any number of earlier days
@@ -45,6 +45,11 @@ class Cases:
         """For an estimate of R, which needs no deaths and no reporting rate."""
         how = (kind == "cumulative", series, batches and kind != "rows")
         return cls(series.dates, series.by_area(), None, None, as_of, *how)
+
+    @property
+    def deaths(self) -> Floats | None:
+        """Cumulative, areas × dates."""
+        return None if self.death_series is None else self.death_series.by_area()
 
     def known_on(self, day: date) -> tuple[tuple[date, ...], Floats]:
         """The dates and cumulative counts up to `day`, with no later report used to fill a gap."""
@@ -105,7 +110,7 @@ def read_cases(
             seroprevalence=survey,
             look_ahead=settings.look_ahead,
             recovered_share=settings.recovered_share,
-            deaths=None if deaths is None else deaths[:, bisect_right(series.dates, as_of) - 1],
+            deaths=None if deaths is None else deaths.until(as_of).by_area()[:, -1],
             asymptomatic_share=settings.asymptomatic_share,
         )
 
@@ -130,11 +135,11 @@ def checked_as_of(table: Table[CasesSettings], series: Series) -> date:
     return as_of
 
 
-def _deaths(reports: Reports, kind: str, cases: Series) -> Floats | None:
+def _deaths(reports: Reports, kind: str, cases: Series) -> Series | None:
     if (deaths := reports.deaths) is None:
         return None
     if mentions(deaths.heading, roles.DAILY_WORDS):
         kind = "daily"
     elif mentions(deaths.heading, roles.CUMULATIVE_WORDS):
         kind = "cumulative"
-    return to_series(None, deaths, kind, cases.dates).by_area()
+    return to_series(None, deaths, kind, cases.dates)

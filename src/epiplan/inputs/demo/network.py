@@ -27,6 +27,10 @@ full_weight = 120        # two hours a day together make a link of weight 1
 [people]
 file = "people.csv"      # id,group,wage,productivity
 
+[disease]
+days = 5                 # infectious and among the others, before a case is noticed and isolated
+beta = 0.16              # on this network that is an R0 of 2.4, like the preset covid-2020's
+
 # The preset covid-2020's shares for ages 80 and over, and 40 to 49 (Verity et al. 2020).
 [disease.fatality]
 Residents = 0.078
@@ -34,6 +38,12 @@ Carers = 0.00161
 Nurses = 0.00161
 Kitchen = 0.00161
 Office = 0.00161
+
+[production]
+sick_productivity = 0    # for each day of illness, a day's work is lost
+
+[limits]                 # care and meals cannot stop
+min_activity = { Carers = 0.8, Nurses = 0.8, Kitchen = 0.5 }
 
 [goal]
 max_incidence = 0.01     # nobody's chance of being infected grows by more than this a day

@@ -14,7 +14,7 @@ from epiplan.inputs.ids.directory import Directory
 from epiplan.inputs.network.layouts import GROUPS, Links
 from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.settings import Ref
-from epiplan.inputs.tables.words import is_missing, is_total
+from epiplan.inputs.tables.words import counted, is_missing, is_total
 from epiplan.model.arrays import Floats, Ints, Sparse, require_distinct
 
 
@@ -55,7 +55,10 @@ def link_matrix(table: Links, ends: Ints, weights: Floats | None, people: int) -
         if weights is None:
             matrix.data[:] = 1.0
         how = "each counts once" if weights is None else "their weights are added up"
-        table.note("links-repeat", f"{repeats:,} row(s) repeat an earlier link; {how}.")
+        table.note(
+            "links-repeat",
+            f"{counted(repeats, 'row repeats', 'rows repeat')} an earlier link; {how}.",
+        )
     table.count("repeats", dropped := repeats * (weights is None))
     table.account(len(table) - dropped)
     return matrix
@@ -153,7 +156,8 @@ def _once_at_a_time(table: Links, pairs: Ints, weights: Floats) -> Floats:
     if repeats := len(table) - int(kept.sum()):
         table.note(
             "links-repeat",
-            f"{repeats:,} row(s) repeat a contact at the same time; each counts once.",
+            f"{counted(repeats, 'row repeats', 'rows repeat')} a contact at the same time; each "
+            "counts once.",
         )
     table.without(~kept, "repeats").account()
     return weights * kept

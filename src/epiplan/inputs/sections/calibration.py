@@ -28,9 +28,11 @@ class SeriesSettings(Section):
         reports: A table of the whole region's counts. For areas the default is `[cases]`.
         observed: Whether the counts are of cases or of deaths.
         reporting_rate (share): The part of the infections that the counts hold. By default it is
-            that of `[cases]`, or else 1; for deaths it is 0.0066. Venues take their disease's.
+            that of `[cases]`, or else 1. For deaths it is `severity.died` if `[severity]` is
+            given, or else 0.0066. Venues otherwise take their disease's.
         delay_days (days): The mean time from infection to report. By default it is the latent
-            period, and 18 days more for deaths. Venues take their disease's.
+            period. For deaths it is `severity.days_to_death` if `[severity]` is given, or else
+            the latent period and 18 days more. Venues otherwise take their disease's.
         delay_spread: The coefficient of variation of that gamma-distributed delay. The default is
             0.5, and 0 is a fixed delay. It does not apply to venues.
         start: The first day to count. By default it is when the total reaches 30, or 1% of its last

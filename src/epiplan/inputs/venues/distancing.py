@@ -15,6 +15,7 @@ from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.roles import Role
 from epiplan.inputs.tables.settings import TableSettings
 from epiplan.inputs.tables.table import UNKNOWN_PLACES, Table
+from epiplan.inputs.tables.words import counted
 from epiplan.inputs.venues.cells import counts_in, each_file, merged, to_areas
 from epiplan.inputs.venues.panel import join_homes, ordinals
 from epiplan.model.arrays import Floats, Sparse, ratio
@@ -112,5 +113,7 @@ def distancing_flows(table: Table[Any], areas: Directory) -> tuple[Sparse, Float
         table.note("default-used", f"areas without devices take the region's away share: {absent}.")
     shares = _shares(np.array([join.totals(away), join.totals(devices)]))
     days = len(np.unique(ordinals(table)))
-    table.fact(f"Social-distancing layout: {days} day(s), mean away share {shares.mean():.2f}.")
+    table.fact(
+        f"Social-distancing layout: {counted(days, 'day')}, mean away share {shares.mean():.2f}."
+    )
     return flows / days, shares

@@ -18,6 +18,8 @@ def network_subject(scenario: NetworkScenario, by_person: Schedule) -> Subject:
     own, cap = outcome(scenario, by_person), scenario.max_incidence
     days = {"infectious": scenario.disease.days}
     common = Disease.preset("sir", beta=scenario.disease.beta, days=days)
+    most = scenario.max_deaths
+    deaths = "" if most is None else f", and deaths at or below {most:g},"
     return Subject(
         common,
         partial(_trial, scenario, common, by_person),
@@ -25,7 +27,7 @@ def network_subject(scenario: NetworkScenario, by_person: Schedule) -> Subject:
         own.surplus_lost,
         1 - own.surplus_lost,
         question=None,
-        goal=f"keeps everyone's infection from growing by more than {cap:g} a day",
+        goal=f"keeps everyone's infection from growing by more than {cap:g} a day{deaths}",
         bound=cap,
         figure=("peak_incidence", "Fastest daily growth of infection"),
     )
@@ -43,7 +45,7 @@ def _trial(
     beta = (drawn.beta or 0.0) * stage.infectiousness * draw.values.get("transmission", 1.0)
     disease = replace(scenario.disease, beta=beta, days=stage.days)
     found = outcome(replace(scenario, disease=disease), by_person)
-    holds, lost = found.max_incidence <= scenario.max_incidence * (1 + 1e-6), found.surplus_lost
+    holds, lost = found.holds(scenario, 1e-6), found.surplus_lost
     figures = {
         "peak_incidence": found.max_incidence,
         "infections": found.infections,

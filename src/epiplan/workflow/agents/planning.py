@@ -9,6 +9,7 @@ from epiplan.planning.agents.planner import AgentPlan, plan_agents
 from epiplan.report.sections.agents.page import plan_page
 from epiplan.report.sections.agents.words import SCOPE, rate, stopping_words, versus_random
 from epiplan.report.sections.epidemic import bed_lines
+from epiplan.report.words import plural
 from epiplan.simulation.agents.reproduction import reproduction
 from epiplan.simulation.agents.run import compile_engine
 from epiplan.simulation.tasks import TaskRunner
@@ -78,7 +79,7 @@ def _lines(planned: AgentPlan) -> list[str]:
     yours = [f"  your plan {rates['yours']}"] if "yours" in rates else []
     return [
         f"The plan closes {answer.cost:.1%} of jobs.",
-        f"Attack rate in the simulation, over {len(outcomes['plan'].runs)} run(s):",
+        f"Attack rate in the simulation, over {plural(len(outcomes['plan'].runs), 'run')}:",
         f"  the plan {rates['plan']}",
         f"  random closure of as many jobs {rates['random']}",
         *yours,

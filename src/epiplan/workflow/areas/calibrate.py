@@ -83,7 +83,8 @@ def _as_known(loaded: LoadedAreas, cases: Cases, end: date | None) -> Cases:
     known, cumulative = cases.series.until(last).by_area(), cases.cumulative.copy()
     days = known.shape[1]
     cumulative[:, :days] -= cases.series.by_area()[:, :days] - known
-    return replace(cases, cumulative=cumulative)
+    deaths = cases.death_series and cases.death_series.until(last)
+    return replace(cases, cumulative=cumulative, death_series=deaths)
 
 
 def _share_dying(scenario: Scenario) -> float:
@@ -106,7 +107,7 @@ def _series(
                 "[cases] has no deaths. Name their column in cases.columns.deaths, or give their "
                 "file in [calibration.reports]."
             )
-        return cases.dates, cumulative, given, []
+        return cases.dates[: cumulative.shape[1]], cumulative, given, []
     totals = read_totals(given.reports, given.observed)
     cumulative = totals.cumulative
     if cases is not None:  # the totals lie where the cases of the same day do

@@ -10,19 +10,18 @@ from epiplan.model.areas.plan import Plan
 from epiplan.model.note import Note, caution
 from epiplan.planning.areas import scrutiny
 from epiplan.report.sections.areas import orders
-from epiplan.report.words import amount, percent, r_text
+from epiplan.report.words import amount, percent, plural, r_text
+from epiplan.workflow.frontier import uniform_overshoots
 from epiplan.workflow.result import ResultPart
 
 _UNEVEN = 0.25  # between two groups' shares lost
 _FAR_APART = 0.6  # between the activities at the ends of the middle four fifths of the residents
-_OVERSHOT = 0.95  # of the plan's R
 _MOST_FOR_REMEDIES = 10_000  # levers
 
 
 def overshoot_notes(plan: Plan) -> list[Note]:
-    """With few levels, much of the gain over a uniform closure is only that it cannot be tuned."""
     alike = plan.baselines["uniform"].r_after
-    if plan.question.budget is not None or alike > _OVERSHOT * plan.r_after:
+    if not uniform_overshoots(plan):
         return []
     text = (
         f"Closing alike has to use one of the few levels, and takes R to {r_text(alike)}, further "
@@ -41,8 +40,8 @@ def burden_part(plan: Plan, settings: AreaSettings) -> ResultPart:
     table = None if limits.burden_by is None else scrutiny.who_pays(plan)
     if (shut := (activity < scrutiny.SHUT) & (residents > 0)).any():
         text = (
-            f"The plan shuts {shut.sum():,} area(s) with {amount(residents[shut].sum())} residents "
-            "outright, food shops and clinics included. Set limits.min_activity."
+            f"The plan shuts {plural(shut.sum(), 'area')} with {amount(residents[shut].sum())} "
+            "residents outright, food shops and clinics included. Set limits.min_activity."
         )
         notes.append(caution("shuts-outright", text))
     low, high = np.quantile(activity, [0.1, 0.9], weights=residents + 1e-9, method="inverted_cdf")

@@ -25,6 +25,7 @@ from epiplan.planning.network.outcome import (
 )
 from epiplan.report.contents import Content
 from epiplan.report.sections.epidemic import bed_lines, capacity_notes
+from epiplan.report.sections.network.details import other_totals
 from epiplan.report.sections.network.page import lockdown_page
 from epiplan.workflow.network.shared import course, figures, read_lockdown, start_note
 from epiplan.workflow.result import Result
@@ -66,7 +67,8 @@ def plan(loaded: LoadedNetwork, options: Options) -> Result:
         effect = difference_in_differences(found, other, settings.compare.reference)
         files["difference_in_differences.csv"] = effect
         summary["other_network"] = figures(replace(loaded, scenario=other.scenario), other)
-    page = partial(lockdown_page, found, loaded.severity, effect=effect)
+    totals = summary.get("other_network")
+    page = partial(lockdown_page, found, loaded.severity, effect=effect, other=totals)
     return Result(
         kind="schedule",
         summary=summary,
@@ -171,6 +173,8 @@ def _lines(found: Lockdown, summary: Mapping[str, Any], beds: Sequence[str]) -> 
         *_death_lines(scenario, found),
         *beds,
     ]
+    if other := summary.get("other_network"):
+        lines.append(other_totals(other))
     if yours := found.baselines.get("yours"):
         lines.append(
             f"Your plan loses {yours.surplus_lost:.1%}, and infection grows by up to "

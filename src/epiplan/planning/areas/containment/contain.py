@@ -118,8 +118,9 @@ def _scope_notes(plan: Plan, rule: Rule) -> list[Note]:
         notes.append(
             Note(
                 "areas-without-cases",
-                f"{rule.without_cases:,} area(s) have no current cases. Infections cannot fall "
-                "there, so the goal leaves them out, and they may rise from zero.",
+                f"{rule.without_cases:,} {'area has' if rule.without_cases == 1 else 'areas have'} "
+                "no current cases. The goal leaves such areas out, since infections cannot fall "
+                "there, and they may rise from zero.",
             )
         )
     if not np.diff(plan.scenario.levers.shares.indptr).all():

@@ -1,5 +1,7 @@
 """What each cap on infection costs a contact network, and who bears its lockdown."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
@@ -101,7 +103,16 @@ def groups_section(found: Lockdown) -> PageSection:
     )
 
 
-def other_network_section(found: Lockdown, effect: pd.DataFrame) -> PageSection:
+def other_totals(totals: Mapping[str, float]) -> str:
+    return (
+        f"On the other network, with a plan of its own, {totals['surplus_lost']:.1%} of surplus is "
+        f"lost, {totals['infections']:,.1f} people are infected and {totals['deaths']:,.1f} die."
+    )
+
+
+def other_network_section(
+    found: Lockdown, effect: pd.DataFrame, totals: Mapping[str, float]
+) -> PageSection:
     (reference,) = set(found.scenario.network.groups or ()) - set(effect["group"])
     groups = list(effect.groupby("group", sort=False))[:6]
     charts = [
@@ -116,11 +127,11 @@ def other_network_section(found: Lockdown, effect: pd.DataFrame) -> PageSection:
         for key, title in _EFFECTS.items()
     ]
     intro = (
-        "The other network has a plan of its own. Each line is a group's change on moving to it "
+        "Each line is a group's change on moving to that network "
         f"({listing(str(name) for name, _ in groups)}), less the change for {reference}. Above 0, "
         f"the group does worse from the move than {reference}, though both may gain or both lose."
     )
-    return PageSection("What the other network changes", [intro, *charts])
+    return PageSection("What the other network changes", [other_totals(totals), intro, *charts])
 
 
 def release_section(found: Lockdown) -> PageSection:

@@ -23,7 +23,7 @@ _CAP = "The cap on infection limits how fast it grows, not how far it goes."
 _LEFT_OUT = (
     "Chance. Infection is a probability here, so an outbreak never dies out by itself.",
     "New contacts that replace those that a lockdown cuts, and infections from outside.",
-    "Testing: people who are known to be ill are not isolated.",
+    "Testing and isolation, unless disease.days was shortened to allow for them.",
     "Care, teaching and other work that cannot stop, unless limits.min_activity protects it.",
 )
 
@@ -33,6 +33,7 @@ def lockdown_page(
     severity: Severity | None,
     notes: Sequence[str],
     effect: pd.DataFrame | None = None,
+    other: Mapping[str, float] | None = None,
 ) -> Page:
     scenario, activity = found.scenario, found.by_person.activity
     uniform = found.baselines.get("uniform")
@@ -69,7 +70,9 @@ def lockdown_page(
             epidemic_section(runs, severity, _CAP),
             details.centrality_section(found),
             details.groups_section(found) if scenario.network.groups else None,
-            None if effect is None else details.other_network_section(found, effect),
+            details.other_network_section(found, effect, other)
+            if other and effect is not None
+            else None,
             details.people_section(found),
             trust_section(
                 notes,
