@@ -5,7 +5,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import epiplan as ep
 from epiplan.errors import InputError
 from epiplan.inputs.demo.network import write_demo
 from epiplan.inputs.document import Document, to_toml
@@ -193,6 +192,6 @@ def test_a_generated_network_reopens_group_by_group(tmp_path, epiplan):
 
 def test_the_care_home_has_a_plausible_disease(tmp_path):
     write_demo(tmp_path)
-    scenario = ep.load(tmp_path / "scenario.toml")
+    scenario = load_network(Document.read(tmp_path / "scenario.toml")).scenario
     radius = np.linalg.eigvalsh(scenario.network.links.toarray())[-1]
     assert scenario.disease.beta * scenario.disease.days * radius == pytest.approx(2.4, abs=0.05)
