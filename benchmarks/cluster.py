@@ -3,6 +3,8 @@
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -15,7 +17,7 @@ from epiplan.studies.runner import Runner
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from dask_cluster import DaskCluster
 
-PEOPLE, DAYS, RUNS = 1_000_000, 180, 40
+PEOPLE, DAYS, RUNS, REPEATS = 1_000_000, 180, 40, 4
 
 
 def _timed(cluster: DaskCluster, workers: int, outbreak: Outbreak, runs: int) -> Timing:
@@ -49,12 +51,21 @@ def _side_by_side(outbreak: Outbreak, runs: int) -> Row:
 
 def rows(people: int = PEOPLE, runs: int = RUNS) -> list[Row]:
     outbreak = Outbreak(Town(people), days=DAYS, initial_infected=people // 1000)
-    with TemporaryDirectory() as scratch, DaskCluster(Path(scratch)) as cluster:
-        one, two = (_timed(cluster, workers, outbreak, runs) for workers in (1, 2))
-    if not (one.value == two.value).all():
+    with ExitStack() as stack:
+        folders = [Path(stack.enter_context(TemporaryDirectory())) for _ in range(2)]
+        clusters = [stack.enter_context(DaskCluster(folder)) for folder in folders]
+        # In turns, since the machine's speed drifts.
+        pairs = [
+            [_timed(cluster, k, outbreak, runs) for k, cluster in enumerate(clusters, 1)]
+            for _ in range(REPEATS)
+        ]
+    if not all((one.value == two.value).all() for one, two in pairs):
         raise SystemExit("One worker and two gave different results.")
-    problem = f"{runs} runs of {people:,} agents on two Dask workers"
+    ratios = [one.seconds / two.seconds for one, two in pairs]
+    one, two = pairs[ratios.index(min(ratios))]
+    problem = f"{runs} runs of {people:,} agents on two Dask workers, worst of {REPEATS}"
+    row = faster(problem, two, "one worker", one.seconds, 1.7)
     return [
-        faster(problem, two, "one worker", one.seconds, 1.7),
+        replace(row, ratio=f"{row.ratio}; the best is {max(ratios):.2f}×"),
         _side_by_side(outbreak, runs // 2),
     ]

@@ -20,11 +20,14 @@ _NETWORK = (
     '[network]\ngenerate = { kind = "small_world", people = 200 }\n[goal]\nmax_incidence = 0.01\n'
 )
 _SCHEDULE = ["schedule.weeks=26", "schedule.max_infected=0.01", "simulation.initial_share=0.002"]
-# The title, the real scenario, its changes, the summary's key for the cost, and the target.
+_CROWD = '[network]\ngenerate = { kind = "small_world", people = 10000, links_each = 10 }\n'
+# The title, the scenario's name or text, its changes, the key of the cost, and the target.
 JOBS = (
     ("optimal schedule, 177 NYC ZIP areas × 26 weeks", "nyc-plain", _SCHEDULE, "cost", 5),
-    ("a network of 200 people, cap 0.01", None, [], "surplus_lost", 4),
+    ("a network of 200 people, cap 0.01", _NETWORK, [], "surplus_lost", 4),
     ("England in four tiers", "england", ["limits.tiers=[0.2,0.5,0.75,1]"], "cost", 3),
+    ("optimal schedule, 3,220 counties × 26 weeks", "us-counties-plain", _SCHEDULE, "cost", 1),
+    ("a network of 10,000 people with 50,000 links", _CROWD, [], "surplus_lost", 1),
 )
 
 
@@ -41,8 +44,9 @@ def _plan(source: Path, scenario: Path, changes: list[str], key: str) -> Timing:
             _, failed, used = os.wait4(job.pid, 0)
             seconds = time.perf_counter() - began
             assert not failed
-            cost = json.loads(Path(out, "plan/summary.json").read_bytes())[key]
-            return Timing(seconds, used.ru_maxrss / 1024, cost)
+            summary = json.loads(Path(out, "plan/summary.json").read_bytes())
+            is_cut_short = "limit of steps" in str(summary["notes"])
+            return Timing(seconds, used.ru_maxrss / 1024, (summary[key], is_cut_short))
 
     if "limits.tiers" not in " ".join(changes):
         run(["schedule.weeks=1"])
@@ -60,15 +64,18 @@ def rows() -> Iterator[Row]:
         folder = Path(name)
         packed = subprocess.check_output(["git", "archive", RELEASE, "src"], cwd=ROOT)
         subprocess.run(["tar", "-x"], input=packed, cwd=folder, check=True)
-        (network := folder / "network.toml").write_text(_NETWORK)
         for title, which, changes, key, times in JOBS:
-            scenario = write(which, data_folder(), folder) if which else network
+            if which.startswith("["):
+                (scenario := folder / "network.toml").write_text(which)
+            else:
+                scenario = write(which, data_folder(), folder)
             ours, theirs = (_plan(one / "src", scenario, changes, key) for one in (ROOT, folder))
             row = faster(f"`epiplan plan`, {title}", ours, "release 1", theirs.seconds, times)
-            dearer = ours.value / theirs.value - 1
-            yield replace(
-                row, ratio=f"{row.ratio}, cost {dearer:+.2%}", met=row.met and dearer < 0.005
-            )
+            dearer = ours.value[0] / theirs.value[0] - 1
+            shown = f"{row.ratio}, cost {dearer:+.2%}"
+            for name, one in {"ours": ours, "release 1": theirs}.items():
+                shown += f"; {name} stops at its limit of steps" * one.value[1]
+            yield replace(row, ratio=shown, met=row.met and dearer < 0.005 and not ours.value[1])
     ours, linear = (measure(_containment, cost) for cost in ("inverse", "linear"))
     ratio, title = ours.seconds / linear.seconds, "Containment, 3,220 counties, inverse cost"
     shown = f"{ratio:.2f}× the time"

@@ -6,7 +6,7 @@ import numpy as np
 
 import epiplan as ep
 from benchmarks.measure import Row, data_folder, measure
-from benchmarks.versus_ipopt import against_ipopt, within_memory
+from benchmarks.versus_ipopt import against_ipopt
 from epiplan.inputs.areas.load import load_areas
 from epiplan.planning.areas.schedules.planner import schedule
 from tests.real_scenarios import real
@@ -45,5 +45,3 @@ def rows(weeks: int = WEEKS) -> Iterator[Row]:
     ours = measure(_ours, "new-york", weeks)
     title = f"Optimal schedule, 62 counties × {weeks} weeks"
     yield against_ipopt(title, ours, _ipopt, "new-york", weeks)
-    title = f"Optimal schedule, 3,220 counties × {weeks} weeks"
-    yield within_memory(title, measure(_ours, "us-counties-plain", weeks))

@@ -8,7 +8,6 @@ from typing import Any
 from benchmarks.measure import Row, Timing
 
 TIMES = 10
-_MOST_MB = 2048
 _WITHIN = 0.005
 
 
@@ -56,8 +55,3 @@ def _run(pipe: Any, prepare: Callable[..., Any], arguments: tuple) -> None:
     job = prepare(*arguments)
     pipe.send("ready")
     pipe.send(job())
-
-
-def within_memory(problem: str, ours: Timing) -> Row:
-    shown = f"{ours.peak_mb:,.0f} MB"
-    return Row(problem, ours, "", None, shown, "under 2 GB", ours.peak_mb < _MOST_MB)

@@ -127,3 +127,8 @@ def listing(items: Iterable[object], most: int = 5, joint: str = ", ") -> str:
     words = [str(item) for item in items]
     more = f" and {len(words) - most:,} more" if len(words) > most else ""
     return joint.join(words[:most]) + more
+
+
+def plural(count: float, one: str, several: str = "") -> str:
+    """Such as "1 row" and "2,000 rows"."""
+    return f"{count:,.0f} {one if round(count) == 1 else several or one + 's'}"

@@ -200,3 +200,10 @@ def test_segregation_moves_links_inside_the_groups():
 def test_bad_arguments_are_refused(make, message):
     with pytest.raises(InputError, match=message):
         make()
+
+
+def test_a_note_says_when_no_uniform_lockdown_meets_the_goal():
+    network = generate_network("star", 6)
+    found = plan_network(network, 0.0005, weeks=2, min_activity={network.ids[-1]: 1.0})
+    assert "uniform" not in found.baselines
+    assert "no-uniform" in [note.code for note in found.notes]

@@ -53,10 +53,6 @@ def span(low: str, high: str) -> str:
     return low if low == high else f"{low} to {high}"
 
 
-def plural(count: float, thing: str) -> str:
-    return f"{count:,.0f} {thing}{'s' * (round(count) != 1)}"
-
-
 def r_text(r: float) -> str:
     return f"{r:,.0f}" if r >= 100 else f"{r:.2f}"
 

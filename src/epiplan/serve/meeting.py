@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from epiplan.errors import InputError, UnreachableGoalError
+from epiplan.errors import InputError, UnreachableGoalError, plural
 from epiplan.inputs.areas.load import LoadedAreas
 from epiplan.inputs.document import Document, to_toml
 from epiplan.model.areas.plan import Plan
@@ -27,7 +27,7 @@ from epiplan.report.sections.areas import first_screen
 from epiplan.report.sections.areas.table import sector_activity, value_format
 from epiplan.report.sections.epidemic import curve_chart, health_charts
 from epiplan.report.sections.trust import proof_in_words
-from epiplan.report.words import amount, heading, noun, percent, plural, r_text
+from epiplan.report.words import amount, heading, noun, percent, r_text
 from epiplan.serve.controls import Value
 from epiplan.serve.uploads import Sent
 from epiplan.serve.what_if import Hold, WhatIf

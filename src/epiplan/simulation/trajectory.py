@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from epiplan.errors import plural
 from epiplan.model.arrays import Floats
 from epiplan.model.severity import Severity
 
@@ -164,7 +165,7 @@ class Trajectory:
 
     def __repr__(self) -> str:
         return (
-            f"Trajectory({self.days} days, {len(self.totals)} run(s), "
+            f"Trajectory({self.days} days, {plural(len(self.totals), 'run')}, "
             f"{self.infections:,.0f} infections, peak {self.peak:,.0f})"
         )
 

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
-from epiplan.errors import InputError
+from epiplan.errors import InputError, plural
 from epiplan.inputs.reading import Reading
 from epiplan.inputs.scenario_settings import Settings
 from epiplan.inputs.sections.calibration import SeriesSettings
@@ -15,7 +15,6 @@ from epiplan.model.note import Note, warning
 from epiplan.model.severity import Severity
 from epiplan.report.contents import Content
 from epiplan.report.sections.calibration import calibration_page, figure
-from epiplan.report.words import plural
 from epiplan.studies.calibration.delay import SPREAD
 from epiplan.studies.calibration.outcome import Calibration
 from epiplan.workflow.result import SCENARIO, Result

@@ -1,5 +1,6 @@
 """`epiplan.run`: any command of the command line, from Python."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from os import PathLike
@@ -70,7 +71,7 @@ def run(
         raise InputError(
             f"command is {command!r}.{suggestion(verb, known)} Give one of {', '.join(known)}."
         )
-    _refuse_unused(verb, vary=vary, shock=shock, backtest=backtest)
+    _refuse_unused(verb, targets=targets, vary=vary, shock=shock, backtest=backtest)
     if verb == "compare" or not isinstance(scenario, str | PathLike):
         return _compare(verb, scenario, out, charts)
     if verb == "verify":
@@ -107,6 +108,10 @@ def _refuse_unused(verb: str, **given: Any) -> None:
     for name, user in {"vary": "sweep", "shock": "impact", "backtest": "estimate"}.items():
         if given[name] and verb != user:
             raise InputError(f'"{verb}" does not use `{name}`. Remove it, or run "{user}".')
+    targets = given["targets"]
+    if verb != "frontier" and not (isinstance(targets, int) and targets == 15):
+        # The first release took it, so it is not refused.
+        warnings.warn(f'"{verb}" does not use `targets`.', stacklevel=3)
 
 
 def _about_scenario(verb: str, scenario: str | Path, sections: Mapping[str, Any]) -> dict[str, Any]:

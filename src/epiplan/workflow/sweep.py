@@ -9,10 +9,9 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from epiplan.errors import InputError, UnreachableGoalError, listing, suggestion
+from epiplan.errors import InputError, UnreachableGoalError, listing, plural, suggestion
 from epiplan.inputs.document import Document
 from epiplan.inputs.reading import Reading
-from epiplan.inputs.tables.words import counted
 from epiplan.model.note import Note, warning
 from epiplan.report.contents import Content
 from epiplan.report.sections.sweep import sweep_page
@@ -176,7 +175,7 @@ def _notes(found: Sweep) -> list[Note]:
         for note in (one for one in finding.notes if one.is_prominent and counts[one] < done):
             kinds.setdefault((note.code, note.level), {}).setdefault(k, []).append(note)
     for (first, said), *others in (by_point.items() for by_point in kinds.values()):
-        more = f", and the like at {counted(len(others), 'more point')}: see sweep.csv"
+        more = f", and the like at {plural(len(others), 'more point')}: see sweep.csv"
         notes += [
             one.reworded(f"{one} (With {_label(found.points[first])}{more * bool(others)}.)")
             for one in said
@@ -191,7 +190,7 @@ def _lines(table: pd.DataFrame, columns: Sequence[str]) -> list[str]:
     first = table[list(columns)].head(_MOST_LINES)
     lines: list[str] = first.to_string(index=False, na_rep="-", float_format=number).splitlines()
     if (more := len(table) - _MOST_LINES) > 0:
-        lines.append(f"{counted(more, 'more point is', 'more points are')} in sweep.csv.")
+        lines.append(f"{plural(more, 'more point is', 'more points are')} in sweep.csv.")
     return lines
 
 

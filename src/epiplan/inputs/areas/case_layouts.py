@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from epiplan.errors import InputError
+from epiplan.errors import InputError, plural
 from epiplan.inputs.areas import roles
 from epiplan.inputs.areas.case_levels import rows_to_count
 from epiplan.inputs.areas.case_rows import check_line_list, is_line_list, is_personal
@@ -25,7 +25,7 @@ from epiplan.inputs.tables.roles import Role, mentions
 from epiplan.inputs.tables.selection import without_undated_totals
 from epiplan.inputs.tables.settings import Ref
 from epiplan.inputs.tables.table import FILE_DATE, Table
-from epiplan.inputs.tables.words import counted, is_missing
+from epiplan.inputs.tables.words import is_missing
 from epiplan.model.arrays import Bools, Floats, Ints
 
 _UNKNOWN = (
@@ -114,7 +114,7 @@ def _dated_rows(table: Table[CasesSettings], day: Ref | None, *, is_listed: bool
     if not dated.any() or (not is_listed and labels.where("".__eq__).mean() >= 0.5):
         raise InputError(
             f"{table.place(int(dated.argmin()), day)}: the date is missing, in "
-            f"{counted(int((~dated).sum()), 'row')} of {len(table):,}. Give each row its date."
+            f"{plural(int((~dated).sum()), 'row')} of {len(table):,}. Give each row its date."
         )
     table.count("no date", ~dated)
     return dated

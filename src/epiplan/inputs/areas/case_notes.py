@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from epiplan.errors import listing
+from epiplan.errors import listing, plural
 from epiplan.inputs.areas.amounts import require_few_unmatched
 from epiplan.inputs.areas.case_batches import Batches
 from epiplan.inputs.areas.case_layouts import Reports
@@ -12,7 +12,6 @@ from epiplan.inputs.areas.case_series import Series
 from epiplan.inputs.areas.settings import CasesSettings
 from epiplan.inputs.ids.join import MOST_OUTSIDE, report
 from epiplan.inputs.tables.table import Table
-from epiplan.inputs.tables.words import counted
 from epiplan.model.areas.state import State
 
 
@@ -21,7 +20,7 @@ def report_cases(
 ) -> None:
     join, known = reports.join, series.until(as_of)
     today = known.filled()[:, -1]
-    span = f"{counted(len(series.dates), 'date')}, from {series.dates[0]} to {series.dates[-1]}"
+    span = f"{plural(len(series.dates), 'date')}, from {series.dates[0]} to {series.dates[-1]}"
     form = "A row for each case," if reports.is_listed else f"{kind.capitalize()} counts"
     table.fact(f"{form} on {span}. The figures below are as of {as_of}.")
     real = report(table, join, today, "cases", used=0)  # to_series has counted those
@@ -32,8 +31,8 @@ def report_cases(
         share = lost / max(lost + series.by_area()[:, -1].sum(), 1.0)
         table.note(
             "undated-dropped",
-            f"dropped {counted(rows, 'row')} without a date "
-            f"({counted(round(lost), 'case')}, {share:.1%}).",
+            f"dropped {plural(rows, 'row')} without a date "
+            f"({plural(round(lost), 'case')}, {share:.1%}).",
             loud=bool(share > MOST_OUTSIDE),
         )
     if known.dates[-1] < as_of:
@@ -44,7 +43,7 @@ def report_cases(
     counts = known.high[join.known > 0]
     if kind == "cumulative":
         if late := int((np.isnan(counts[:, -1]) & ~np.isnan(counts).all(axis=1)).sum()):
-            have = counted(late, "id has", "ids have")
+            have = plural(late, "id has", "ids have")
             table.note(
                 "last-report-stands",
                 f"{have} no count on {known.dates[-1]}, so the last one before stands.",
@@ -52,7 +51,7 @@ def report_cases(
         if falls := int((np.diff(known.filled()[join.known > 0], axis=1) < 0).sum()):
             table.note(
                 "counts-corrected",
-                f"{counted(falls, 'fall')} in the counts, taken to correct earlier days.",
+                f"{plural(falls, 'fall')} in the counts, taken to correct earlier days.",
             )
     totals = series.by_area().sum(axis=0)[len(known.dates) - 1 :]
     if len(totals) > 1 and totals[1] < 0.98 * totals[0]:
@@ -74,7 +73,7 @@ def report_batches(
     if ids := named(batches.changed):
         table.note(
             "batches-spread",
-            f"{counted(len(ids), 'id reports', 'ids report')} less often than the table's dates: "
+            f"{plural(len(ids), 'id reports', 'ids report')} less often than the table's dates: "
             f"{listing(ids)}. Each report was spread over the days since the one before, and the "
             "last stands for today. To take the counts as they are, set cases.batches = false.",
         )
@@ -110,7 +109,7 @@ def settle_conflicts(
     if is_used:
         raise reports.conflict(text, first, second)
     others = len(series.conflicts) - 1
-    more = f" The same goes for {counted(others, 'more such pair')}." * (others > 0)
+    more = f" The same goes for {plural(others, 'more such pair')}." * (others > 0)
     table.log.notes.add(
         "counts-conflict", f"{text}{more} The plan does not depend on which is right."
     )

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from epiplan.errors import InputError
+from epiplan.errors import InputError, plural
 from epiplan.inputs.areas import roles
 from epiplan.inputs.ids.columns import names_a_place
 from epiplan.inputs.ids.editions import combined, count_distinct
@@ -15,7 +15,7 @@ from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.roles import mentions
 from epiplan.inputs.tables.settings import Ref
 from epiplan.inputs.tables.table import FILE_DATE, Table
-from epiplan.inputs.tables.words import counted, fold, is_missing, quoted
+from epiplan.inputs.tables.words import fold, is_missing, quoted
 
 _AGE = "age alter edad eta idade leeftijd alder wiek vek ika umur usia yas возраст 年齢 年代 年龄"
 _BIRTH = "birth born dob geburt nacimiento nascimento naissance nascita geboorte"
@@ -127,7 +127,7 @@ def check_line_list(table: Table[Any], join: Join) -> None:
             labels = table.labels(name)
             known = combined(join.labels.codes, labels.codes)[~labels.where(is_missing)]
             if again := len(known) - count_distinct(known):
-                rows = counted(again, "row repeats", "rows repeat")
+                rows = plural(again, "row repeats", "rows repeat")
                 table.note(
                     "case-rows-repeat",
                     f"{rows} an earlier '{name}'. Each was counted as a case.",

@@ -7,14 +7,13 @@ from datetime import date
 
 import numpy as np
 
-from epiplan.errors import InputError
+from epiplan.errors import InputError, plural
 from epiplan.inputs.areas import roles
 from epiplan.inputs.areas.case_batches import Batches, in_batches
 from epiplan.inputs.areas.case_layouts import Reports
 from epiplan.inputs.areas.settings import CasesSettings
 from epiplan.inputs.tables.roles import mentions
 from epiplan.inputs.tables.table import USED, Table
-from epiplan.inputs.tables.words import counted
 from epiplan.model.arrays import Bools, Floats, Ints, Sparse, ratio
 
 MOST_CELLS = 300_000_000
@@ -166,13 +165,13 @@ def _check_entries(
         )
     if (empty := np.flatnonzero(matched & np.isnan(reports.counts))).size:
         read_as = "no new cases" if kind == "daily" else "a gap between reports"
-        cells = counted(empty.size, "such cell was", "such cells were")
+        cells = plural(empty.size, "such cell was", "such cells were")
         notes.add(
             "counts-missing",
             f"{reports.place(empty[0])}: the count is missing. {cells} read as {read_as}.",
         )
     if both_ways.size:
-        rows = counted(len(both_ways), "such row was", "such rows were")
+        rows = plural(len(both_ways), "such row was", "such rows were")
         notes.add(
             "rows-repeat",
             f"{reports.place(both_ways[0, 1])} repeats an earlier row. {rows} left out.",

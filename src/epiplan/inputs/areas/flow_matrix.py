@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from epiplan.errors import plural
 from epiplan.inputs.areas.settings import FlowsSettings
 from epiplan.inputs.ids.columns import DESTINATION, ORIGIN
 from epiplan.inputs.ids.directory import code_of
@@ -9,7 +10,7 @@ from epiplan.inputs.ids.join import Join
 from epiplan.inputs.ids.joiner import Joiner
 from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.table import USED, Table
-from epiplan.inputs.tables.words import counted, header_words, is_total
+from epiplan.inputs.tables.words import header_words, is_total
 from epiplan.model.arrays import Floats
 
 
@@ -68,7 +69,7 @@ def _cells(table: Table[FlowsSettings], names: list[str]) -> Floats:
     grid = table.matrix(names, missing=np.nan, counts=True)
     if (empty := np.argwhere(np.isnan(grid))).size:
         first = table.place(empty[0, 0], names[empty[0, 1]])
-        cells = counted(len(empty), "such cell")
+        cells = plural(len(empty), "such cell")
         table.log.notes.add(
             "trips-missing", f"{first}: the number is missing. Read as no trips: {cells}."
         )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from epiplan.errors import InputError, listing
+from epiplan.errors import InputError, listing, plural
 from epiplan.inputs.areas.flow_layouts import ENDS, Edges, read_edges
 from epiplan.inputs.areas.flow_totals import total_flows
 from epiplan.inputs.areas.roster import Roster
@@ -15,7 +15,6 @@ from epiplan.inputs.ids.directory import Directory
 from epiplan.inputs.ids.join import MOST_OUTSIDE, Join
 from epiplan.inputs.ids.joiner import Joiner
 from epiplan.inputs.tables.table import TOTALS, UNKNOWN_PLACES, Table
-from epiplan.inputs.tables.words import counted
 from epiplan.inputs.venues.distancing import distancing_flows, is_distancing
 from epiplan.model.arrays import Bools, Floats, Sparse, ratio, scaled
 
@@ -85,7 +84,7 @@ def _without_totals(table: Table[FlowsSettings], edges: Edges) -> Edges:
     table.count(TOTALS, ~keep)
     table.note(
         "total-dropped",
-        f"dropped {counted(int((~keep).sum()), 'total')}, so that no trip is counted twice.",
+        f"dropped {plural(int((~keep).sum()), 'total')}, so that no trip is counted twice.",
     )
     origin, destination = edges.origin.take(keep), edges.destination.take(keep)
     return replace(edges, origin=origin, destination=destination, counts=edges.counts[keep])

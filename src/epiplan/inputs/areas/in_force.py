@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from epiplan.errors import InputError
+from epiplan.errors import InputError, plural
 from epiplan.inputs.areas.cases import Cases
 from epiplan.inputs.areas.in_force_layouts import WEEK, Levels, Source, is_regular, read_levels
 from epiplan.inputs.areas.in_force_scale import MOST
@@ -15,7 +15,7 @@ from epiplan.inputs.areas.settings import InForceSettings
 from epiplan.inputs.ids.join import MOST_OUTSIDE
 from epiplan.inputs.reading import Reading
 from epiplan.inputs.tables.read import read_table
-from epiplan.inputs.tables.words import counted, fold
+from epiplan.inputs.tables.words import fold
 from epiplan.model.areas.in_force import InForce
 from epiplan.model.areas.limits import Limits
 from epiplan.model.areas.region import Region
@@ -179,7 +179,7 @@ def _report_absent(
             share = people[which].sum() / people.sum()
             table.note(
                 code,
-                f"no figure for {counted(int(which.sum()), 'area')} with {share:.1%} of the "
+                f"no figure for {plural(int(which.sum()), 'area')} with {share:.1%} of the "
                 f"residents, so {remedy}: {areas.largest_first(which)}.",
                 loud=bool(share > (MOST_OUTSIDE if which is absent else 0.5)),
             )

@@ -9,7 +9,7 @@ from datetime import date
 import numpy as np
 from scipy import sparse
 
-from epiplan.errors import InputError, listing
+from epiplan.errors import InputError, listing, plural
 from epiplan.inputs.areas import google, roles
 from epiplan.inputs.areas.dated import Days, cell_places, date_column, date_headers, header_days
 from epiplan.inputs.areas.in_force_scale import ACTIVITY, LEVEL, read_shares
@@ -23,7 +23,7 @@ from epiplan.inputs.tables.dates import day_numbers
 from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.selection import without_undated_totals
 from epiplan.inputs.tables.table import FILE_DATE, Table
-from epiplan.inputs.tables.words import counted, fold
+from epiplan.inputs.tables.words import fold
 from epiplan.model.areas.levers import WHOLE_REGION
 from epiplan.model.areas.limits import Limits
 from epiplan.model.areas.sectors import Sectors
@@ -88,7 +88,7 @@ def read_levels(
         raise InputError(f"{table.name} has no figure for any of the areas. Fill in its cells.")
     dates = () if days is None else tuple(first[filled].tolist())
     if dates:
-        table.fact(f"{counted(len(dates), 'date')}, from {dates[0]} to {dates[-1]}.")
+        table.fact(f"{plural(len(dates), 'date')}, from {dates[0]} to {dates[-1]}.")
     is_measured = bool(categories) or _is_measured(table, dates, grid[filled])
     if dates and not (is_measured or is_wide) and (blank := np.isnan(shares[:, 0])).any():
         raise InputError(

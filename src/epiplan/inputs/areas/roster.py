@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from epiplan.errors import InputError, listing
+from epiplan.errors import InputError, listing, plural
 from epiplan.inputs.areas.roster_columns import MOST_AREAS, find_columns, has_trips
 from epiplan.inputs.areas.settings import AreasSettings
 from epiplan.inputs.areas.totals import find_totals
@@ -22,7 +22,7 @@ from epiplan.inputs.tables.read import read_table
 from epiplan.inputs.tables.settings import ID_KEYS, Ref
 from epiplan.inputs.tables.sums import sums_by
 from epiplan.inputs.tables.table import TOTALS, Table
-from epiplan.inputs.tables.words import counted, fold, is_total
+from epiplan.inputs.tables.words import fold, is_total
 from epiplan.model.arrays import Bools, Floats, Ints, Sparse, ratio
 
 _UNITS = {
@@ -201,14 +201,14 @@ def _real_areas(
         return listing(f"'{names[k] or ids[k]}'" for k in np.flatnonzero(found).tolist())
 
     if totals.any():
-        count = counted(int(totals.sum()), "total row")
+        count = plural(int(totals.sum()), "total row")
         table.note(
             "total-dropped", f"dropped {count}, so that nobody is counted twice: {shown(totals)}."
         )
     if gone.any():
         table.note(
             "area-dropped",
-            f"left out {counted(int(gone.sum()), 'area')} with no figure and no trips: "
+            f"left out {plural(int(gone.sum()), 'area')} with no figure and no trips: "
             f"{listed.largest_first(gone)}.",
             loud=bool(gone.mean() > 0.5),
         )

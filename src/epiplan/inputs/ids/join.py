@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 from scipy import sparse
 
-from epiplan.errors import InputError, listing
+from epiplan.errors import InputError, listing, plural
 from epiplan.inputs.ids.directory import AMBIGUOUS, Directory, code_of, codes_of, cut, parts_of
 from epiplan.inputs.ids.renaming import Renaming
 from epiplan.inputs.tables.advice import inline
@@ -17,7 +17,7 @@ from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.settings import Ref
 from epiplan.inputs.tables.sums import unmatched_totals
 from epiplan.inputs.tables.table import TOTALS, UNKNOWN_PLACES, Table
-from epiplan.inputs.tables.words import counted, is_total, quoted
+from epiplan.inputs.tables.words import is_total, quoted
 from epiplan.model.arrays import Bools, Floats, Ints, Sparse, ratio
 
 # The table's ids are the areas' own, those of parts of areas, or those of groups of areas.
@@ -240,7 +240,7 @@ def report(
     table.count(UNKNOWN_PLACES, ~join.matched & ~is_sum)
     table.account(join.matched if used is None else used)
     if totals.any():
-        ids = counted(int(totals.sum()), "id that is a total", "ids that are totals")
+        ids = plural(int(totals.sum()), "id that is a total", "ids that are totals")
         table.note(
             "total-dropped", f"dropped {ids} of other rows: {join.unknown_ids(amounts, totals)}."
         )
@@ -249,7 +249,7 @@ def report(
         hints = "" if join.reached.all() else join.hints()
         table.note(
             "unknown-dropped",
-            f"dropped {counted(int(dropped.sum()), 'id that is', 'ids that are')} not among the "
+            f"dropped {plural(int(dropped.sum()), 'id that is', 'ids that are')} not among the "
             f"areas{size * (what not in _ITEMS)}: {join.unknown_ids(amounts, dropped)}.{hints}",
             loud=bool(hints) or join.absent_share > MOST_OUTSIDE,
         )

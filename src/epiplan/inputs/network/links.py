@@ -9,12 +9,12 @@ from unicodedata import normalize
 import numpy as np
 from scipy import sparse
 
-from epiplan.errors import InputError
+from epiplan.errors import InputError, plural
 from epiplan.inputs.ids.directory import Directory
 from epiplan.inputs.network.layouts import GROUPS, Links
 from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.settings import Ref
-from epiplan.inputs.tables.words import counted, is_missing, is_total
+from epiplan.inputs.tables.words import is_missing, is_total
 from epiplan.model.arrays import Floats, Ints, Sparse, require_distinct
 
 
@@ -57,7 +57,7 @@ def link_matrix(table: Links, ends: Ints, weights: Floats | None, people: int) -
         how = "each counts once" if weights is None else "their weights are added up"
         table.note(
             "links-repeat",
-            f"{counted(repeats, 'row repeats', 'rows repeat')} an earlier link; {how}.",
+            f"{plural(repeats, 'row repeats', 'rows repeat')} an earlier link; {how}.",
         )
     table.count("repeats", dropped := repeats * (weights is None))
     table.account(len(table) - dropped)
@@ -156,7 +156,7 @@ def _once_at_a_time(table: Links, pairs: Ints, weights: Floats) -> Floats:
     if repeats := len(table) - int(kept.sum()):
         table.note(
             "links-repeat",
-            f"{counted(repeats, 'row repeats', 'rows repeat')} a contact at the same time; each "
+            f"{plural(repeats, 'row repeats', 'rows repeat')} a contact at the same time; each "
             "counts once.",
         )
     table.without(~kept, "repeats").account()

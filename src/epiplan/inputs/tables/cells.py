@@ -13,14 +13,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from epiplan.errors import InputError, listing, suggestion
+from epiplan.errors import InputError, listing, plural, suggestion
 from epiplan.inputs.reading import NoteList
 from epiplan.inputs.tables.body import kind
 from epiplan.inputs.tables.labels import Labels, to_arrow
 from epiplan.inputs.tables.numbers import unmarked
 from epiplan.inputs.tables.part import Part
 from epiplan.inputs.tables.settings import FileSettings, Ref
-from epiplan.inputs.tables.words import counted, fold, is_missing, plain_code, quoted
+from epiplan.inputs.tables.words import fold, is_missing, plain_code, quoted
 from epiplan.model.arrays import Bools, Ints
 from epiplan.model.note import Note
 
@@ -67,7 +67,7 @@ class Cells(Generic[S]):
     @property
     def name(self) -> str:
         """The table as messages call it."""
-        more = f" and {counted(len(self.parts) - 1, 'more file')}" if len(self.parts) > 1 else ""
+        more = f" and {plural(len(self.parts) - 1, 'more file')}" if len(self.parts) > 1 else ""
         return self.parts[0].name + more
 
     @property

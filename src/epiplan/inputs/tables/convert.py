@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from epiplan.errors import InputError
+from epiplan.errors import InputError, plural
 from epiplan.inputs.tables.cells import Cells
 from epiplan.inputs.tables.dates import DateOrderError, patterns_for, to_dates
 from epiplan.inputs.tables.labels import to_numpy
@@ -22,7 +22,7 @@ from epiplan.inputs.tables.numbers import (
 )
 from epiplan.inputs.tables.part import LAYOUT_KEYS
 from epiplan.inputs.tables.records import as_text
-from epiplan.inputs.tables.words import counted, is_missing
+from epiplan.inputs.tables.words import is_missing
 from epiplan.model.arrays import Floats
 
 _HEAD, _BLOCK = 1000, 2**16
@@ -50,7 +50,7 @@ def numbers(
                 marked = written.where(lambda text: text != unmarked(text))
                 table.note(
                     "footnote-marks",
-                    f"left out the mark of a footnote from {counted(int(marked.sum()), 'number')} "
+                    f"left out the mark of a footnote from {plural(int(marked.sum()), 'number')} "
                     f"of column '{names[k]}', such as '{written[int(marked.argmax())]}'.",
                 )
     low, high = bounds
@@ -152,7 +152,7 @@ def _mend_or_refuse(
         fault = f"'{text}' is " + ("negative" if column[row] < 0 <= low else "out of range")
     start = "" if math.isinf(low) else f" of at least {low:g}"
     wanted = start if math.isinf(high) else f" from {low:g} to {high:g}"
-    more = f" {counted(others, 'more row is', 'more rows are')} wrong too." if others else ""
+    more = f" {plural(others, 'more row is', 'more rows are')} wrong too." if others else ""
     if not empty[row] and text.startswith(("#", "=")):
         more += " Mend the formula in the spreadsheet, and save it with its results."
     elif np.isnan(column[row]) and table.parts[0].is_grid:

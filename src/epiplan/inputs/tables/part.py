@@ -8,14 +8,13 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from epiplan.errors import InputError, listing
+from epiplan.errors import InputError, listing, plural
 from epiplan.inputs.reading import NoteList
 from epiplan.inputs.tables.body import Row, extent
 from epiplan.inputs.tables.footer import footnotes
 from epiplan.inputs.tables.layout import SAMPLE_ROWS, Layout, find_layout, sample_size
 from epiplan.inputs.tables.settings import FileSettings
 from epiplan.inputs.tables.unpack import require_shape
-from epiplan.inputs.tables.words import counted
 from epiplan.model.note import Note
 
 LAYOUT_KEYS = "say where the table is with `header`, `first_row`, `last_row` or `skip_rows`"
@@ -77,7 +76,7 @@ def from_rows(rows: Sequence[Row], settings: FileSettings, name: str, form: str)
 
 def laid_out(part: Part, layout: Layout, remarks: int) -> Part:
     counts = ((layout.titles, "title row"), (remarks, "footnote"))
-    skipped = [counted(count, what) for count, what in counts if count]
+    skipped = [plural(count, what) for count, what in counts if count]
     notes = NoteList()
     if skipped:
         notes.add("rows-skipped", f"{part.name}: skipped {' and '.join(skipped)}.")

@@ -7,13 +7,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from epiplan.errors import InputError, listing, suggestion
+from epiplan.errors import InputError, listing, plural, suggestion
 from epiplan.inputs.tables.groups import headings_and_subtotals
 from epiplan.inputs.tables.labels import is_filled
 from epiplan.inputs.tables.part import LAYOUT_KEYS
 from epiplan.inputs.tables.settings import Cell, FileSettings, Ref
 from epiplan.inputs.tables.table import FILE_DATE, Table
-from epiplan.inputs.tables.words import counted, is_total, plain_code
+from epiplan.inputs.tables.words import is_total, plain_code
 from epiplan.inputs.tables.workbook import cell_text
 from epiplan.model.arrays import Bools
 
@@ -31,10 +31,10 @@ def selected(table: Table[S]) -> Table[S]:
             f"{table.name} has no rows below its header. Give at least one, or {LAYOUT_KEYS}."
         )
     table.fact(
-        f"Read as {form}: {counted(len(table), 'row')}, {counted(len(table.names), 'column')}."
+        f"Read as {form}: {plural(len(table), 'row')}, {plural(len(table.names), 'column')}."
     )
     if count := sum(part.skipped.get(_BY_NUMBER, 0) for part in table.parts):
-        table.fact(f"Left out {counted(count, 'row')} by number.")
+        table.fact(f"Left out {plural(count, 'row')} by number.")
     for column, wanted in (settings.where or {}).items():
         table = _select(table, column, wanted if isinstance(wanted, list) else [wanted])
     table = _without_groups(table)  # before `exclude` takes a row out of a sum
@@ -115,7 +115,7 @@ def _without_groups(table: Table[S]) -> Table[S]:
         if rows.any():
             first = table.place(int(rows.argmax())).rpartition(", ")[2]
             table.note(
-                "rows-skipped", f"skipped {counted(int(rows.sum()), what)}, starting with {first}."
+                "rows-skipped", f"skipped {plural(int(rows.sum()), what)}, starting with {first}."
             )
     return _skip(_skip(table, headings, "heading"), subtotals[~headings], "subtotal")
 
@@ -164,5 +164,5 @@ def _exclude(table: Table[S], column: str, unwanted: list[Cell]) -> Table[S]:
         out |= rows
     if out.all():
         raise InputError(f"{table.name}: no row is left. Correct {table.section}.exclude.")
-    table.fact(f"Left out {counted(int(out.sum()), 'row')} where {column} is {_shown(unwanted)}.")
+    table.fact(f"Left out {plural(int(out.sum()), 'row')} where {column} is {_shown(unwanted)}.")
     return table.take(~out)

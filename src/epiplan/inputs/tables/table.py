@@ -9,14 +9,14 @@ from typing import Any, Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from epiplan.errors import InputError, listing, suggestion
+from epiplan.errors import InputError, listing, plural, suggestion
 from epiplan.inputs.reading import Reading
 from epiplan.inputs.tables import alternatives, convert
 from epiplan.inputs.tables.advice import choose
 from epiplan.inputs.tables.cells import Cells
 from epiplan.inputs.tables.roles import Role, mentions
 from epiplan.inputs.tables.settings import FileSettings, Ref
-from epiplan.inputs.tables.words import counted, quoted
+from epiplan.inputs.tables.words import quoted
 from epiplan.model.arrays import Bools, Floats, Ints
 
 S = TypeVar("S", bound=FileSettings, covariant=True)
@@ -194,7 +194,7 @@ class Table(Cells[S]):
     def without_totals(self, rows: Bools, note: str = "its row of totals was dropped.") -> Self:
         """The other rows. In the note, {} stands for such words as "2 total rows"."""
         if rows.any():
-            self.note("total-dropped", note.format(counted(int(rows.sum()), "total row")))
+            self.note("total-dropped", note.format(plural(int(rows.sum()), "total row")))
         return self.without(rows, TOTALS)
 
     def account(self, used: Bools | int | None = None) -> None:
@@ -241,6 +241,6 @@ def balance(unit: str, read: int, fates: Mapping[str, int]) -> str:
     reasons = ", ".join(f"{why}: {count:,}" for why, count in dropped.items())
     return (
         f"{unit}: {read:,} read {'=' if read == sum(fates.values()) else '!='} "
-        f"{fates.get(USED, 0):,} used + {counted(fates.get(TOTALS, 0), 'total')} + "
+        f"{fates.get(USED, 0):,} used + {plural(fates.get(TOTALS, 0), 'total')} + "
         f"{sum(dropped.values()):,} dropped" + (f" ({reasons})." if reasons else ".")
     )

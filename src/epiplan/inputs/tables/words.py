@@ -50,11 +50,6 @@ def plain_code(text: str) -> str:
     return number[1] if number else unicodedata.normalize("NFC", text).casefold()
 
 
-def counted(number: int, one: str, several: str = "") -> str:
-    """Such as "1 row" and "2,000 rows"."""
-    return f"{number:,} {one if number == 1 else several or one + 's'}"
-
-
 def is_missing(text: str) -> bool:
     return text.lower() in MISSING
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from epiplan.errors import InputError, listing
+from epiplan.errors import InputError, listing, plural
 from epiplan.inputs.ids.directory import Directory
 from epiplan.inputs.ids.join import Join
 from epiplan.inputs.reading import NoteList, Reading
@@ -15,7 +15,6 @@ from epiplan.inputs.tables.labels import Labels
 from epiplan.inputs.tables.roles import Role
 from epiplan.inputs.tables.settings import TableSettings
 from epiplan.inputs.tables.table import UNKNOWN_PLACES, Table
-from epiplan.inputs.tables.words import counted
 from epiplan.inputs.venues.cells import counts_in, each_file, merged, to_areas
 from epiplan.inputs.venues.panel import join_homes, ordinals
 from epiplan.model.arrays import Floats, Sparse, ratio
@@ -114,6 +113,6 @@ def distancing_flows(table: Table[Any], areas: Directory) -> tuple[Sparse, Float
     shares = _shares(np.array([join.totals(away), join.totals(devices)]))
     days = len(np.unique(ordinals(table)))
     table.fact(
-        f"Social-distancing layout: {counted(days, 'day')}, mean away share {shares.mean():.2f}."
+        f"Social-distancing layout: {plural(days, 'day')}, mean away share {shares.mean():.2f}."
     )
     return flows / days, shares

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from epiplan.errors import InputError
+from epiplan.errors import InputError, plural
 from epiplan.inputs.ids.directory import Directory
 from epiplan.inputs.ids.join import Join
 from epiplan.inputs.ids.joiner import Joiner
@@ -15,7 +15,7 @@ from epiplan.inputs.tables.roles import Role
 from epiplan.inputs.tables.selection import without_undated_totals
 from epiplan.inputs.tables.settings import TableSettings
 from epiplan.inputs.tables.table import FILE_DATE, UNKNOWN_PLACES, Table
-from epiplan.inputs.tables.words import counted, fold
+from epiplan.inputs.tables.words import fold
 from epiplan.model.arrays import Floats, Ints, ratio
 
 _HOME = Role("id", "census_block_group origin_census_block_group", avoid="region")
@@ -73,6 +73,6 @@ def read_panel(settings: TableSettings, areas: Directory, people: Floats) -> tup
     scale = (seen > 0) @ people / seen.sum(axis=1)
     own = ratio(people * (seen > 0).sum(axis=0), seen.sum(axis=0))
     table.fact(
-        f"One device for every {scale.mean():.3g} residents, over {counted(len(days), 'period')}."
+        f"One device for every {scale.mean():.3g} residents, over {plural(len(days), 'period')}."
     )
     return Panel(days, scale, np.where(own > 0, own / scale.mean(), 1.0)), table.reading()

@@ -217,6 +217,8 @@ def _people(
             )
         if (off := np.abs(totals - residents)[totals > 0].sum() / residents.sum()) > _SAME_TOTAL:
             text = f"Ages are used as shares: their totals are {off:.1%} off the areas'."
+            if totals.max() < 101:
+                text = "Ages are shares or percentages, and are applied to each area's people."
             notes.append(Note("ages-as-shares", text))
         table = np.where(totals[:, None] > 0, table, table.sum(axis=0))
     return own, region.population[:, None] * table / table.sum(axis=-1, keepdims=True), notes

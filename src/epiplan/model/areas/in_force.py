@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from epiplan.errors import InputError
+from epiplan.errors import InputError, plural
 from epiplan.model.areas.region import Region
 from epiplan.model.arrays import Floats, as_floats, per_area, read_only
 from epiplan.model.levers import MOST_ACTIVITY
@@ -69,7 +69,7 @@ class InForce:
         return cls(region.ids, read_only(np.array(cells)), days)
 
     def __repr__(self) -> str:
-        since = f", {len(self.dates)} period(s) from {self.dates[0]}" if self.dates else ""
+        since = f", {plural(len(self.dates), 'period')} from {self.dates[0]}" if self.dates else ""
         return f"InForce({len(self.ids):,} areas{since})"
 
     def on(self, day: date | None) -> Floats:

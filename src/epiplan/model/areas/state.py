@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epiplan.errors import InputError, listing
+from epiplan.errors import InputError, listing, plural
 from epiplan.model.age_bands import EVERYONE
 from epiplan.model.areas.ages import Ages
 from epiplan.model.areas.incidence import by_symptoms, estimate_stages, from_totals
@@ -238,7 +238,9 @@ def _require_enough_residents(
     over = np.flatnonzero(people > region.population * (1 + 1e-9))
     if over.size:
         i = over[np.argmax((people - region.population)[over])]
-        others = f" The same goes for {over.size - 1:,} more area(s)." if over.size > 1 else ""
+        others = (
+            f" The same goes for {plural(over.size - 1, 'more area')}." if over.size > 1 else ""
+        )
         raise InputError(
             f"{source} more infections than residents in area {region.ids[i]}: "
             f"{people[i]:,.0f} against {region.population[i]:,.0f}.{others} {remedy}"

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from epiplan.errors import InputError, listing
+from epiplan.errors import InputError, listing, plural
 from epiplan.model.arrays import (
     Floats,
     PerArea,
@@ -183,7 +183,9 @@ def _undirected(links: Sparse) -> tuple[Sparse, tuple[Note, ...]]:
     notes = []
     if own := int(np.count_nonzero(links.diagonal())):
         notes.append(
-            Note("self-links-dropped", f"{own:,} link(s) from a person to themselves were dropped.")
+            Note(
+                "self-links-dropped", f"Dropped {plural(own, 'link')} from a person to themselves."
+            )
         )
         links = sparse.csr_array(links - sparse.diags_array(links.diagonal()))
     links.eliminate_zeros()
@@ -193,7 +195,8 @@ def _undirected(links: Sparse) -> tuple[Sparse, tuple[Note, ...]]:
         notes.append(
             Note(
                 "links-averaged",
-                f"{unequal:,} link(s) weigh differently each way. They count as the mean.",
+                f"The mean is taken for {plural(unequal, 'link')} whose two ways weigh "
+                "differently.",
             )
         )
     total = links + links.T

@@ -23,6 +23,11 @@ from epiplan.planning.network.search import Found, cheapest_lockdown, cheapest_u
 
 _OTHER_CAPS = (0.5, 2, 5, 10)  # times the goal's
 _HARDLY_FEWER = 0.9
+_NO_UNIFORM = Note(
+    "no-uniform",
+    "No lockdown that is the same for everyone was found to meet the goal, so none is compared. "
+    "Such a lockdown cannot go below the highest floor of limits.min_activity.",
+)
 
 
 def plan_network(
@@ -104,14 +109,14 @@ def make_lockdown(scenario: NetworkScenario, other_caps: Sequence[float]) -> Loc
             continue
         with suppress(UnreachableGoalError):
             plans[case.max_incidence] = cheapest_lockdown(case, tighter, briefly=True)
-    best = plans[goal]
+    best, lacking = plans[goal], [] if uniform else [_NO_UNIFORM]
     return Lockdown(
         **{field.name: getattr(best.outcome, field.name) for field in fields(LockdownOutcome)},
         scenario=scenario,
         schedule=Schedule(scenario.calendar.starts, best.activity),
         baselines=baselines,
         by_cap={cap: one.outcome for cap, one in plans.items()},
-        notes=(*_notes(scenario, best, baselines["none"]), *scenario.network.notes),
+        notes=(*_notes(scenario, best, baselines["none"]), *lacking, *scenario.network.notes),
     )
 
 

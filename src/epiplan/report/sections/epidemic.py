@@ -6,12 +6,13 @@ from datetime import date, timedelta
 
 import pandas as pd
 
+from epiplan.errors import plural
 from epiplan.model.note import Note, caution
 from epiplan.model.severity import Severity
 from epiplan.report.charts import CALENDAR, DAYS, Axis, Line, lines, on_calendar
 from epiplan.report.page import Chart, Figure, PageSection, PageTable
 from epiplan.report.sections.baselines import policy_label
-from epiplan.report.words import amount, plural
+from epiplan.report.words import amount
 from epiplan.simulation.trajectory import Trajectory
 
 _CURVES = {

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from epiplan.errors import plural
 from epiplan.report.charts import Axis, Line, bars, lines
 from epiplan.report.page import Chart, Notes, Page, PageSection, PageTable
-from epiplan.report.words import amount, capital, percent, plural
+from epiplan.report.words import amount, capital, percent
 
 _MOST_LINES, _MOST_BARS = 8, 24
 _TITLES = {

@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from epiplan.errors import plural
 from epiplan.model.arrays import Floats
 from epiplan.model.disease import Disease
 from epiplan.report.charts import Axis, Line, lines
 from epiplan.report.page import Block, Chart, Figure, Notes, Page, PageSection, PageTable
-from epiplan.report.words import amount, noun, percent, plural, span
+from epiplan.report.words import amount, noun, percent, span
 from epiplan.studies.uncertainty.parameters import Uncertainty
 from epiplan.studies.uncertainty.study import STABLE, Robustness
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from epiplan.errors import plural
 from epiplan.model.agents.illness import COUNTS
 from epiplan.model.agents.kinds import AGES, PEOPLE, PLACES, WORKER_KINDS, Person
 from epiplan.model.agents.outbreak import MOST_RUNS, RUNS, Outbreak
@@ -71,7 +72,7 @@ class AgentRuns:
     severity: Severity | None = None  # its deaths, if it has any, replace the agents' own
 
     def __repr__(self) -> str:
-        return f"AgentRuns({len(self.runs)} run(s), attack rate {self.attack_rate:.1%})"
+        return f"AgentRuns({plural(len(self.runs), 'run')}, attack rate {self.attack_rate:.1%})"
 
     @cached_property
     def trajectory(self) -> Trajectory:

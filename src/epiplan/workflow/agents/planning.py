@@ -4,12 +4,12 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from epiplan.errors import plural
 from epiplan.inputs.agents.load import LoadedAgents
 from epiplan.planning.agents.planner import AgentPlan, plan_agents
 from epiplan.report.sections.agents.page import plan_page
 from epiplan.report.sections.agents.words import SCOPE, rate, stopping_words, versus_random
 from epiplan.report.sections.epidemic import bed_lines
-from epiplan.report.words import plural
 from epiplan.simulation.agents.reproduction import reproduction
 from epiplan.simulation.agents.run import compile_engine
 from epiplan.simulation.tasks import TaskRunner

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from epiplan.errors import plural
 from epiplan.inputs.areas.settings import AreaSettings
 from epiplan.model.areas.plan import Plan
 from epiplan.model.note import Note, caution
 from epiplan.planning.areas import scrutiny
 from epiplan.report.sections.areas import orders
-from epiplan.report.words import amount, percent, plural, r_text
+from epiplan.report.words import amount, percent, r_text
 from epiplan.workflow.frontier import uniform_overshoots
 from epiplan.workflow.result import ResultPart
 

@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from epiplan.errors import plural
 from epiplan.model.areas.scenario import Scenario
 from epiplan.model.arrays import Floats
 from epiplan.report.sections.areas.first_screen import basis
 from epiplan.report.sections.trust import severity_words
-from epiplan.report.words import amount, noun, percent, plural, r_text, span
+from epiplan.report.words import amount, noun, percent, r_text, span
 
 
 def assumptions(scenario: Scenario) -> list[str]:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from epiplan.errors import plural
 from epiplan.model.answer import Answer
 from epiplan.model.areas.scenario import Scenario
 from epiplan.model.areas.schedule_constraints import END_INFECTED
@@ -11,7 +12,7 @@ from epiplan.planning.areas.outlook import Outlook
 from epiplan.report.page import Figure
 from epiplan.report.sections.epidemic import against_capacity
 from epiplan.report.sections.overview import headline, key_figures
-from epiplan.report.words import amount, day_text, percent, percents, plural, r_text
+from epiplan.report.words import amount, day_text, percent, percents, r_text
 from epiplan.simulation.trajectory import Trajectory
 
 RIVALS = {"uniform": "closing alike", "in_force": "as now"}

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from epiplan.errors import plural
 from epiplan.model.areas.plan import Plan
 from epiplan.model.arrays import ratio
 from epiplan.report import theme
@@ -12,7 +13,7 @@ from epiplan.report.charts import Axis, bars
 from epiplan.report.maps import area_map
 from epiplan.report.page import PageSection, PageTable
 from epiplan.report.sections.baselines import outcomes_table
-from epiplan.report.words import noun, plural
+from epiplan.report.words import noun
 
 Figures = Mapping[str, Mapping[str, Any]]
 RULES = {

@@ -5,13 +5,14 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from epiplan.errors import plural
 from epiplan.model.areas.plan import Plan
 from epiplan.planning.areas import scrutiny
 from epiplan.planning.areas.scrutiny import Alternative
 from epiplan.report.charts import Axis, bars
 from epiplan.report.page import Notes, PageSection, PageTable, table_of
 from epiplan.report.sections.baselines import outcomes_table
-from epiplan.report.words import capital, heading, noun, percent, plural, span
+from epiplan.report.words import capital, heading, noun, percent, span
 
 STRESSES = {
     "more_at_home": (
