@@ -124,6 +124,11 @@ def test_run_refuses_what_its_command_does_not_use(tmp_path, given):
         ep.run(write_scenario(tmp_path), tmp_path / "out", **given)
 
 
+def test_run_warns_of_targets_that_its_command_does_not_use(tmp_path):
+    with pytest.warns(UserWarning, match='"check" does not use `targets`'):
+        ep.run(write_scenario(tmp_path), command="check", targets=[0.9])
+
+
 @pytest.mark.parametrize(
     ("flows", "end"),
     [

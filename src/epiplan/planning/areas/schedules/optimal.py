@@ -1,7 +1,5 @@
 """The schedule of least total cost, searched for from the rolling plan."""
 
-from functools import partial
-
 import numpy as np
 
 from epiplan.errors import UnreachableGoalError
@@ -82,11 +80,12 @@ def _search(
     constant: bool = False,
 ) -> tuple[ScheduleOutcome | None, bool]:
     work = _work(epidemic, terms)
-    is_large = work >= _WORK_FOR_STARTS
     effort = Effort() if work < _HUGE_WORK else Effort(rounds=4, steps=25)
-    exact = partial(AreaProgramme, epidemic, terms, constant=constant)
-    programme = exact(long_steps=is_large)
+    # The caps count a whole region in logarithms, so even a large correction of them holds.
+    programme = AreaProgramme(
+        epidemic, terms, constant=constant, long_steps=work >= _WORK_FOR_STARTS
+    )
     title = "Finding the best constant plan" if constant else "Finding the cheapest schedule"
     points = [programme.start(start) for start in starts]
-    found = solve(programme, points, effort, title, exact if is_large else None)
+    found = solve(programme, points, effort, title)
     return (None, True) if found is None else (found.outcome, found.settled)
