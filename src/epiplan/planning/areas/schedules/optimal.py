@@ -17,7 +17,11 @@ from epiplan.simulation.areas.epidemic import Epidemic
 
 # Work is counted in flows × weeks: what one sweep of the equations costs.
 _WORK_FOR_STARTS = 60_000
-_HUGE_WORK = 10_000_000  # converging would take from ten minutes to hours
+_EFFORTS = (
+    (1_000_000, Effort()),
+    (10_000_000, Effort(gain=5e-4)),  # the rounds after that gain about 0.3% in all
+    (np.inf, Effort(rounds=4, steps=25)),  # converging would take from ten minutes to hours
+)
 _CYCLES = (1, 2, 3, 1.5, 4, 2.5)
 
 
@@ -80,7 +84,7 @@ def _search(
     constant: bool = False,
 ) -> tuple[ScheduleOutcome | None, bool]:
     work = _work(epidemic, terms)
-    effort = Effort() if work < _HUGE_WORK else Effort(rounds=4, steps=25)
+    effort = next(one for most, one in _EFFORTS if work < most)
     # The caps count a whole region in logarithms, so even a large correction of them holds.
     programme = AreaProgramme(
         epidemic, terms, constant=constant, long_steps=work >= _WORK_FOR_STARTS

@@ -27,6 +27,7 @@ from epiplan.planning.areas.schedules.outcome import (
 from epiplan.planning.areas.schedules.terminal_condition import TerminalCondition
 from epiplan.planning.control.rate_limit import RateLimit
 from epiplan.planning.problem import Problem
+from epiplan.planning.solver.cheapest import cheapest
 from epiplan.simulation.areas.epidemic import Epidemic
 from epiplan.simulation.areas.runs import run
 
@@ -35,6 +36,9 @@ _MOST_TILT = 8.0
 _LONGEST_TAIL = 40.0
 _TRACE = 1e-6  # of a cap, added to what it counts so that the logarithm is finite
 _SNAP = 1e-9
+_SMALL_AREA = 0.01  # of all residents
+_EVEN_SHARE = 0.3
+_REPAIR_GAP = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,6 +135,8 @@ class AreaProgramme:
             ),
             self._target,
             self._today,
+            # What a small area is left over its R, `retreat` removes at next to no cost.
+            np.minimum(_weights(scenario.transmission.people) / _SMALL_AREA, 1.0),
         )
         self._rate_limit = RateLimit(terms.max_change, terms.max_change)
         self._bands = 0 if problem.spread is None else int(problem.band.max()) + 1
@@ -162,7 +168,7 @@ class AreaProgramme:
         blocks = (
             caps,
             np.array([0.1]),
-            2.0 * (last + self._tail_share) * residents,
+            2.0 * (last + self._tail_share) * residents / self._terminal.importance**2,
             np.broadcast_to(3 * cells[1:], self._rate_limit.excess(cells).shape),
             np.broadcast_to(3 * cells, (2 * bool(self._bands), *cells.shape)),
         )
@@ -258,12 +264,11 @@ class AreaProgramme:
         floors = self._parts(self.lower)[0]
         safer = activity + share * (floors - activity)
         final = final_problem(self._epidemic, self._terms, Schedule(self._days, safer))
-        if (r := final.perron(safer[-1])[0]) > self._target:
-            # R is convex, so it lies below the line from the floors to here.
-            least = final.perron(floors[-1])[0]
-            if least >= self._target:
+        if final.r_exceeds(safer[-1], self._target):
+            within = replace(final, lower=floors[-1], upper=safer[-1])
+            if (last := cheapest(within, self._target, _REPAIR_GAP)) is None:
                 return None
-            safer[-1] += (floors[-1] - safer[-1]) * (r - self._target) / (r - least)
+            safer[-1] = last.activity
             safer = self._rate_limit.kept(safer)
         found = outcome(self._epidemic, self._terms, Schedule(self._days, safer))
         return (safer, found) if meets_goal(found, self._epidemic) else None
@@ -296,8 +301,8 @@ def _slope(cost: Cost, activity: Floats) -> Floats:
 
 
 def _weights(sizes: Floats) -> Floats:
-    """Shares of the whole, with the smallest raised so that none is without weight."""
-    return np.maximum(ratio(sizes, np.array(sizes.sum())), 0.02 / len(sizes))
+    """Shares of the whole, evened out in part: the smallest areas otherwise settle very slowly."""
+    return (1 - _EVEN_SHARE) * ratio(sizes, np.array(sizes.sum())) + _EVEN_SHARE / len(sizes)
 
 
 def _joined(*blocks: Floats | float | Sequence[Floats]) -> Floats:

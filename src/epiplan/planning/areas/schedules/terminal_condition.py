@@ -2,7 +2,8 @@
 
 An eigenvalue has kinks exactly where a good plan stands. But R ≤ target holds if some w > 0 has
 (s_i / s⁰_i) (M w)_i ≤ target · w_i in every area, where M is that of day 0. So log w joins the
-variables, and each area brings one constraint.
+variables, and each area brings one constraint. It is taken in logarithms, since steps in log w
+would overshoot an exponential.
 """
 
 import numpy as np
@@ -12,8 +13,12 @@ from epiplan.planning.problem import Problem
 
 
 class TerminalCondition:
-    def __init__(self, problem: Problem, target: float, susceptible: Floats) -> None:
-        self._problem = problem
+    """`importance` multiplies each area's constraint."""
+
+    def __init__(
+        self, problem: Problem, target: float, susceptible: Floats, importance: Floats | float = 1.0
+    ) -> None:
+        self._problem, self.importance = problem, importance
         self._per_person = ratio(1 / target, susceptible)
 
     def excess(self, activity: Floats, tilt: Floats, susceptible: Floats) -> Floats:
@@ -23,10 +28,12 @@ class TerminalCondition:
         self._weighted = operator.at(self._weights)
         self._image = self._weighted.image(activity)
         self._factor = susceptible * self._per_person / self._weights
-        return self._factor * self._image - 1
+        self._halfway = (1 + self._factor * self._image) / 2  # from 1 to the ratio, so never 0
+        return 2 * self.importance * np.log(self._halfway)
 
     def gradients(self, prices: Floats) -> tuple[Floats, Floats, Floats]:
         """The gradient of prices · excess by each argument of the last call to `excess`."""
+        prices = prices * self.importance / self._halfway
         pull = prices * self._factor
         back = self._problem.operator.at(pull)
         return (
