@@ -19,7 +19,7 @@ from epiplan.simulation.areas.epidemic import Epidemic
 _WORK_FOR_STARTS = 60_000
 _EFFORTS = (
     (1_000_000, Effort()),
-    (10_000_000, Effort(gain=5e-4)),  # the rounds after that gain about 0.3% in all
+    (10_000_000, Effort(gain=5e-4)),  # the rounds after that gained under 1% in all
     (np.inf, Effort(rounds=4, steps=25)),  # converging would take from ten minutes to hours
 )
 _CYCLES = (1, 2, 3, 1.5, 4, 2.5)
@@ -36,7 +36,8 @@ def optimal(
     except UnreachableGoalError as error:  # immunity may yet bring the goal within reach
         first, obstacle = at_floors(epidemic, terms).activity, error
     work = _work(epidemic, terms)
-    if constant := _search(epidemic, terms, [first[0]], constant=True)[0]:
+    # Suppressing the epidemic and letting it run under the cap are separate local optima.
+    if constant := _search(epidemic, terms, [first[0], np.ones_like(first[0])], constant=True)[0]:
         baselines["constant"] = constant
     standing = constant.schedule.activity[0] if constant else first[0]
     starts = [first, standing, *(_in_cycles(first, cycles) for cycles in _CYCLES)]
