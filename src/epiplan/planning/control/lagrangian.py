@@ -43,6 +43,7 @@ class Effort:
     steps: int = 40  # of descent in each round
     slack: float = 1e-3
     gain: float = 1e-4
+    stragglers: float = 0.0  # the share of the constraints that may be left for a repair
     memory: int = 12  # the past steps from which L-BFGS learns the curvature
     rescale_from: float = np.inf  # the round from which the constraints scale the variables too
 
@@ -74,9 +75,9 @@ class Search:
             excess = excess + self.shift
             self.prices = np.maximum(self.prices + self._stiffness * excess, 0.0)
             self.promise = cost + float(self.prices @ np.maximum(excess, 0.0))
-            worst = excess.max(initial=0.0)
+            holds = np.count_nonzero(~(excess <= effort.slack)) <= effort.stragglers * len(excess)
             unsure = max(abs(cost - before), float(self.prices @ np.abs(excess)) / 10)
-            self.settled = worst <= effort.slack and unsure <= effort.gain * max(abs(cost), 1e-3)
+            self.settled = bool(holds) and unsure <= effort.gain * max(abs(cost), 1e-3)
             if self.settled:
                 advance(1 - (done - 1) / effort.rounds)
                 break

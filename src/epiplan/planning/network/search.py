@@ -82,6 +82,9 @@ def _search(
     title: str,
     effort: Effort = _FULL,
 ) -> Found | None:
+    if is_large(scenario) and lever_of.any():
+        # The last few of a million constraints are slow to settle, and `trimmed` mends them.
+        effort = replace(effort, stragglers=2e-4, rescale_from=np.inf)
     if _work(scenario) > _HUGE_WORK:
         effort = replace(effort, rounds=8, memory=Effort.memory)
     programme = NetworkProgramme(scenario, lever_of, long_steps=True)
