@@ -22,6 +22,7 @@ _EFFORTS = (
     (10_000_000, Effort(gain=5e-4)),  # the rounds after that gained under 1% in all
     (np.inf, Effort(rounds=4, steps=25)),  # converging would take from ten minutes to hours
 )
+_SHUT_DAYS, _OPEN_DAYS = 42, 35
 _CYCLES = (1, 2, 3, 1.5, 4, 2.5)
 
 
@@ -40,7 +41,12 @@ def optimal(
     if constant := _search(epidemic, terms, [first[0], np.ones_like(first[0])], constant=True)[0]:
         baselines["constant"] = constant
     standing = constant.schedule.activity[0] if constant else first[0]
-    starts = [first, standing, *(_in_cycles(first, cycles) for cycles in _CYCLES)]
+    starts = [
+        first,
+        standing,
+        _closing_late(first, terms),
+        *(_in_cycles(first, cycles) for cycles in _CYCLES),
+    ]
     best, settled = _search(epidemic, terms, starts[: 1 + _WORK_FOR_STARTS // work])
     if constant and (best is None or constant.cost < best.cost):
         best, settled = _search(epidemic, terms, [standing])
@@ -70,6 +76,15 @@ def _in_cycles(activity: Floats, cycles: float) -> Floats:
     """Opening and closing in turn can beat a steady course, but no gradient leads there."""
     swing = 0.5 * np.cos(np.linspace(0, 2 * np.pi * cycles, len(activity), endpoint=False))
     return np.vstack([activity[:-1] + swing[:-1, None], activity[-1]])
+
+
+def _closing_late(activity: Floats, terms: ScheduleConstraints) -> Floats:
+    """Running infections down, and reopening before the horizon, is often the cheapest course."""
+    left = terms.calendar.days - np.array(terms.calendar.starts[:-1])[:, None]
+    ending = np.where(left > _OPEN_DAYS, 0.0, 1.0)
+    return np.vstack(
+        [np.where(left > _OPEN_DAYS + _SHUT_DAYS, activity[:-1], ending), activity[-1]]
+    )
 
 
 def _smoothed(activity: Floats) -> Floats:
